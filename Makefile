@@ -1,0 +1,39 @@
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/.ready
+
+ifneq ($(wildcard ../shared/data),)
+export REALCOV_DATA ?= $(abspath ../shared/data)
+endif
+
+.PHONY: replicate test quick lint book setup lock
+
+replicate: $(READY)  ## run every chapter and build the book
+	$(BIN)/realcov replicate
+
+test: lint  ## every check, with the chapters rerun
+	$(BIN)/pytest --nbval --nbval-current-env
+
+quick: lint  ## for daily work: no chapter is rerun, no book or wheel built
+	$(BIN)/pytest tests -m "not slow"
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports --no-logo
+
+book: $(READY)  ## build the book from the committed chapters
+	$(BIN)/realcov book
+
+setup: $(READY)
+
+$(READY): pyproject.toml requirements.lock
+	test -x $(BIN)/python || $(PYTHON) -m venv .venv
+	test -x $(BIN)/uv || $(BIN)/python -m pip install --quiet --constraint requirements.lock uv
+	$(BIN)/uv pip install --quiet --python $(BIN)/python --requirement requirements.lock --editable .
+	touch $@
+
+lock:  ## pin the dependencies again, after a change to pyproject.toml
+	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --extra dev \
+		--no-header --no-annotate pyproject.toml --output-file requirements.lock

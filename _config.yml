@@ -1,0 +1,36 @@
+title: realcov
+author: the realcov maintainers
+copyright: "2026"
+only_build_toc_files: true
+exclude_patterns: [.venv, .*_cache, _build, benchmarks, notebooks, replication, src, tests]
+
+# The chapters are committed as executed; `realcov replicate` runs them.
+execute:
+  execute_notebooks: "off"
+
+bibtex_bibfiles: [book/references.bib]
+
+parse:
+  myst_enable_extensions: [amsmath, colon_fence, deflist, dollarmath]
+
+html:
+  home_page_in_navbar: true
+
+launch_buttons:
+  colab_url: ""
+
+sphinx:
+  recursive_update: true
+  extra_extensions: [realcov.report.pages, sphinx-mathjax-offline]
+  config:
+    bibtex_reference_style: author_year
+    html_context: {default_mode: auto}
+    html_static_path: [book/_static]
+    html_css_files: [realcov.css]
+    html_theme_options:
+      navbar_persistent: []
+      logo: {text: realcov}
+    myst_heading_anchors: 3
+    nb_code_prompt_show: Show the code
+    nb_code_prompt_hide: Hide the code
+    nb_render_markdown_format: myst

@@ -1,0 +1,26 @@
+"""Forecast realized covariance, and replicate the papers that say how.
+
+The names below are the public interface. Each is imported on first use, so that the command line
+starts at once.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+__version__ = "0.1.0"
+
+if TYPE_CHECKING:
+    from realcov._api import *  # noqa: F403
+
+
+def __getattr__(name: str) -> Any:
+    if name.startswith("_") and name != "__all__":
+        raise AttributeError(name)
+    api = import_module("realcov._api")
+    if name not in (*api.__all__, "__all__"):
+        raise AttributeError(f"module 'realcov' has no attribute {name!r}")
+    return getattr(api, name)
+
+
+def __dir__() -> list[str]:
+    return list(import_module("realcov._api").__all__)

@@ -1,0 +1,3 @@
+from realcov.cli.main import main
+
+main()

@@ -1,0 +1,39 @@
+"""The public interface, which every later release keeps."""
+
+from realcov.backtest.engine import forecast, run_backtest
+from realcov.backtest.results import Backtest
+from realcov.data.daily import Measures
+from realcov.data.daily_files import read_measures, read_returns, write_measures
+from realcov.data.intraday import IntradayReturns
+from realcov.data.simulated import simulate_market
+from realcov.errors import InputError
+from realcov.evaluation.confidence_set import model_confidence_set
+from realcov.evaluation.losses import losses
+from realcov.measures.datasets import load, load_intraday
+from realcov.measures.realized import realized_measures
+from realcov.models.har import Har
+from realcov.models.lags import Lags
+from realcov.models.registry import get_model
+from realcov.solvers.lasso import Lasso
+
+__all__ = [
+    "Backtest",
+    "Har",
+    "InputError",
+    "IntradayReturns",
+    "Lags",
+    "Lasso",
+    "Measures",
+    "forecast",
+    "get_model",
+    "load",
+    "load_intraday",
+    "losses",
+    "model_confidence_set",
+    "read_measures",
+    "read_returns",
+    "realized_measures",
+    "run_backtest",
+    "simulate_market",
+    "write_measures",
+]

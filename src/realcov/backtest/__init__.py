@@ -1,0 +1,1 @@
+"""The one engine that knows windows, horizons, origins and targets."""

@@ -1,0 +1,218 @@
+"""Running models through a sample, or from its last day."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from itertools import islice
+from typing import TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from realcov._types import Ints
+from realcov.backtest.parallel import run_tasks
+from realcov.backtest.results import Backtest, Forecasts
+from realcov.backtest.schedule import DEFAULT_WINDOW, Schedule, check_count
+from realcov.data.daily import Measures
+from realcov.data.dates import as_day
+from realcov.errors import InputError
+from realcov.models.base import Block, Forecaster, Model, Sample, Windows, side_by_side, tally
+from realcov.models.registry import get_model
+
+Models = str | Sequence[str] | Mapping[str, Model | str]
+Data: TypeAlias = Measures | pd.Series | pd.DataFrame
+
+_CURES = {
+    "returns": "daily returns. Give them with --returns FILE, or Measures.with_returns",
+    "matrices": "covariances, but the data hold variances only. Choose a model without @",
+}
+
+
+def run_backtest(
+    data: Data,
+    models: Models,
+    *,
+    horizon: int = 1,
+    window: int | None = None,
+    expanding: bool = False,
+    iterated: bool = False,
+    refit_every: int | Mapping[str, int] = 1,
+    start: object = None,
+    repair: bool = False,
+    keep_slopes: bool = False,
+    jobs: int = 1,
+    progress: bool | None = None,
+) -> Backtest:
+    """Forecast from every day that the window and the horizon leave.
+
+    Parameters
+    ----------
+    data
+        Measures, or realized variances by date with a column per asset.
+    models
+        Names, or a mapping from labels of your own to names or models.
+    horizon
+        A forecast is of the mean of the next `horizon` days.
+    window
+        Regression rows in each fit; with `expanding`, in the first. By default 1,000, or two
+        thirds of the rows if that is fewer.
+    iterated
+        Fit one day ahead and step through the horizon, in place of regressing on its mean.
+    refit_every
+        Origins between estimates: one number, or a number for some of the models.
+    start
+        Forecast no day before this date.
+    repair
+        Replace a matrix that is not positive definite where a model needs one, and count it.
+    keep_slopes
+        Keep the slopes of every fit.
+    jobs
+        Workers; -1 is all cores. No result depends on it.
+    progress
+        Show a bar on standard error. By default, only on a terminal.
+    """
+    measures, named = _as_measures(data), _as_models(models)
+    history = max(model.history for model in named.values())
+    check_count("The horizon", horizon)
+    rows = len(measures.dates) - history + 1 - (1 if iterated else horizon) - horizon
+    default = max(min(DEFAULT_WINDOW, 2 * rows // 3), 1)
+    schedule = Schedule(default if window is None else window, horizon, expanding, iterated)
+    _check(measures, named, schedule, rows)
+    first = schedule.first_origin(history)
+    if (day := as_day(start, "start")) is not None:
+        first = max(first, measures.dates.searchsorted(day) - 1)
+    origins = np.arange(first, len(measures.dates) - horizon)
+    if not origins.size:
+        raise InputError(f"No {horizon}-day forecast starts on or after {start}. Start earlier.")
+    run = _Run(Sample(measures, schedule.span, repair), schedule, origins, keep_slopes)
+    return run.of(named, refit_every, jobs, progress)
+
+
+def forecast(
+    data: Data,
+    models: Models,
+    *,
+    horizon: int = 1,
+    window: int | None = None,
+    iterated: bool = False,
+    repair: bool = False,
+    jobs: int = 1,
+) -> Backtest:
+    """Forecast from the last day. The arguments are those of `run_backtest`.
+
+    The default window is the last 1,000 rows, or all of them if there are fewer.
+    """
+    measures, named = _as_measures(data), _as_models(models)
+    history = max(model.history for model in named.values())
+    check_count("The horizon", horizon)
+    rows = len(measures.dates) - history + 1 - (1 if iterated else horizon)
+    default = max(min(DEFAULT_WINDOW, rows), 1)
+    schedule = Schedule(default if window is None else window, horizon, False, iterated)
+    _check(measures, named, schedule, rows)
+    origin = np.array([len(measures.dates) - 1])
+    run = _Run(Sample(measures, schedule.span, repair), schedule, origin, keep_slopes=False)
+    return run.of(named, 1, jobs, None)
+
+
+def _as_measures(data: Data) -> Measures:
+    return data if isinstance(data, Measures) else Measures.from_variances(data)
+
+
+def _as_models(models: Models) -> dict[str, Model]:
+    if not isinstance(models, Mapping):
+        models = {name: name for name in ([models] if isinstance(models, str) else models)}
+    if not models:
+        raise InputError("Name at least one model. `realcov models` lists them.")
+    return {name: get_model(m) if isinstance(m, str) else m for name, m in models.items()}
+
+
+def _check(measures: Measures, models: dict[str, Model], schedule: Schedule, rows: int) -> None:
+    """Refuse what cannot run before any work is done. `rows` is the longest possible window."""
+    days = len(measures.dates)
+    if (negative := measures.diagonal() < 0).any():
+        raise InputError(
+            f"The variance of {measures.locate(negative)} is negative, and a variance model needs "
+            "it positive. Correct or remove that day."
+        )
+    for name, model in models.items():
+        for need in model.needs:
+            if not measures.has(need):
+                held = ", ".join(measures.values)
+                lack = f"the measure {need}, but the data hold only {held}. Add it, or drop {name}"
+                raise InputError(f"{name} needs {_CURES.get(need, lack)}.")
+        if schedule.iterated and schedule.horizon > 1 and not model.can_iterate:
+            raise InputError(
+                f"{name} cannot be iterated, since it does not forecast all its own regressors. "
+                "Use direct forecasts for it."
+            )
+        shortest = model.parameters(len(measures.assets)) + 1
+        if rows < shortest:
+            raise InputError(
+                f"The sample is too short: {name} needs at least {days - rows + shortest} days at "
+                f"a horizon of {schedule.horizon}, and there are {days}. Give more days."
+            )
+        if schedule.window < shortest:
+            raise InputError(
+                f"A window of {schedule.window} rows is too short for {name}. "
+                f"Use at least {shortest}."
+            )
+    if schedule.window > rows:
+        raise InputError(
+            f"A window of {schedule.window} rows is longer than the data allow: after the lags "
+            f"and the horizon, {days} days leave {rows}. Use a window of at most {rows}."
+        )
+
+
+def _without_slopes(forecaster: Forecaster, windows: Windows) -> Block:
+    return forecaster(windows)._replace(slopes=None)
+
+
+@dataclass(frozen=True)
+class _Run:
+    sample: Sample
+    schedule: Schedule
+    origins: Ints
+    keep_slopes: bool
+
+    def of(
+        self,
+        models: dict[str, Model],
+        refit_every: int | Mapping[str, int],
+        jobs: int,
+        progress: bool | None,
+    ) -> Backtest:
+        given = (
+            refit_every if isinstance(refit_every, Mapping) else dict.fromkeys(models, refit_every)
+        )
+        if strangers := [name for name in given if name not in models]:
+            raise InputError(f"refit_every names {strangers[0]!r}, which is not among the models.")
+        intervals = dict.fromkeys(models, 1) | dict(given)
+        size = len(self.sample.measures.assets)
+        plans, blocks = {}, {}
+        for name, model in models.items():
+            check_count("The refit interval", intervals[name])
+            plans[name] = model.prepare(self.sample)
+            blocks[name] = self.schedule.blocks(
+                self.origins, model.history, intervals[name], model.fits_per_block(size)
+            )
+        tasks = [
+            (part if self.keep_slopes else partial(_without_slopes, part), windows)
+            for name, plan in plans.items()
+            for windows in blocks[name]
+            for part in plan.parts
+        ]
+        results = iter(list(run_tasks(tasks, jobs, progress)))
+        forecasts = {}
+        for name, plan in plans.items():
+            done = [side_by_side(list(islice(results, len(plan.parts)))) for _ in blocks[name]]
+            values = np.concatenate([block.values for block in done])
+            values.flags.writeable = False
+            slopes = [block.slopes for block in done if block.slopes is not None]
+            forecasts[name] = Forecasts(
+                models[name].output,
+                values,
+                tally([plan.events, *(block.events for block in done)]),
+                intervals[name],
+                np.concatenate(slopes) if slopes else None,
+            )
+        return Backtest(forecasts, self.sample.measures, self.schedule, self.origins)

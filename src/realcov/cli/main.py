@@ -1,0 +1,84 @@
+"""The ``realcov`` command."""
+
+import os
+import signal
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from realcov import __version__
+from realcov.cli import data
+from realcov.cli.terminal import RunError, tell
+from realcov.errors import InputError
+
+app = typer.Typer(
+    help="Forecast realized covariance, and replicate the papers that say how.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+app.add_typer(data.app, name="data")
+
+Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder to write to.")]
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"realcov {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+# typer cannot repeat an option with two values, so -p is read from the remaining arguments.
+@app.command(context_settings={"ignore_unknown_options": True})
+def replicate(
+    arguments: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="[CHAPTER...] [-p NAME VALUE]...", help="By default, all chapters."),
+    ] = None,
+    out: Out = Path("_build"),
+    no_book: Annotated[bool, typer.Option("--no-book", help="Do not build the book.")] = False,
+    update: Annotated[
+        bool, typer.Option("--update", help="Also replace the committed chapters and results.")
+    ] = False,
+    jobs: Annotated[int, typer.Option(metavar="N", help="Workers; -1 is all cores.")] = -1,
+) -> None:
+    """Run chapters, grade their claims, and build the book.
+
+    -p sets a parameter of the chapters, as in -p end 2020-06-30.
+    """
+    from realcov.cli.replicate import replicate_chapters, split_arguments
+
+    chapters, parameters = split_arguments(arguments or [])
+    replicate_chapters(chapters, parameters, out, book=not no_book, update=update, jobs=jobs)
+
+
+@app.command()
+def book(out: Out = Path("_build")) -> None:
+    """Build the book from the committed chapters. It needs no data."""
+    from realcov.cli.book import build_book
+
+    build_book(out)
+
+
+def main() -> None:
+    # Ending by an exception lets scratch files and kernels be cleaned up.
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    try:
+        app(prog_name="realcov")
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except (InputError, RunError, OSError) as error:
+        tell(f"Error: {error}")
+        sys.exit(1 if isinstance(error, RunError) else 2)

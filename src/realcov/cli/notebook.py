@@ -1,0 +1,82 @@
+"""Executing one chapter with papermill."""
+
+import logging
+import os
+import re
+import sys
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import jupytext
+import nbformat
+import papermill
+from jupyter_client.kernelspec import KernelSpecManager
+from jupyter_client.manager import AsyncKernelManager
+from nbclient.exceptions import DeadKernelError
+
+from realcov.cli.terminal import RunError
+from realcov.errors import DataUnavailableError, InputError
+
+_KERNEL = {"display_name": "Python 3", "language": "python", "name": "python3"}
+
+
+class _OwnKernel(AsyncKernelManager):
+    """Starts this very Python, whatever kernels the user has registered as ``python3``."""
+
+    def __init__(self, **settings: Any) -> None:
+        super().__init__(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]), **settings)
+
+
+@contextmanager
+def _environment(variables: Mapping[str, str]) -> Iterator[None]:
+    before = dict(os.environ)
+    os.environ.update(variables)
+    try:
+        yield
+    finally:
+        os.environ.clear()
+        os.environ.update(before)
+
+
+def execute(
+    source: Path, parameters: Mapping[str, Any], target: Path, variables: Mapping[str, str]
+) -> None:
+    """Run the jupytext file `source`, and write it to `target` without time stamps or paths."""
+    notebook = jupytext.read(source)
+    notebook.metadata = nbformat.from_dict({"kernelspec": _KERNEL})
+    logging.getLogger("papermill").setLevel(logging.ERROR)
+    try:
+        with _environment(variables):
+            executed = papermill.execute_notebook(
+                notebook,
+                None,
+                dict(parameters),
+                progress_bar={"desc": source.stem, "unit": "cell", "mininterval": _pause()},
+                request_save_on_cell_execute=False,
+                kernel_manager_class=_OwnKernel,
+                extra_arguments=["--Application.log_level=ERROR"],
+            )
+    except papermill.PapermillExecutionError as error:
+        if error.ename in (InputError.__name__, DataUnavailableError.__name__):
+            raise InputError(f"{source.stem}: {error.evalue}") from None
+        trace = re.sub(r"\x1b\[[\d;]*m", "", "\n".join(error.traceback))
+        raise RunError(
+            f"The chapter {source.stem} failed in cell {error.cell_index + 1} "
+            f"(In [{error.exec_count}]), and its earlier results were left as they were.\n{trace}"
+        ) from None
+    except DeadKernelError:
+        raise RunError(f"The kernel of the chapter {source.stem} died. Is memory short?") from None
+    executed.metadata.pop("papermill", None)
+    executed.metadata.get("language_info", {}).pop("version", None)
+    for number, cell in enumerate(executed.cells):
+        cell.id = f"cell-{number}"
+        tags = cell.metadata.get("tags")
+        cell.metadata = nbformat.from_dict({"tags": tags} if tags else {})
+    nbformat.write(executed, target)
+
+
+def _pause() -> float:
+    """Seconds between two updates of the bar: few lines in a log."""
+    return 0.2 if sys.stderr.isatty() else 10.0

@@ -1,0 +1,1 @@
+"""Containers, files, the public data sets and the simulated market."""

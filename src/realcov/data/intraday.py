@@ -1,0 +1,74 @@
+"""Log returns within each day."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from realcov._types import Floats, Ints
+from realcov.errors import InputError
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class IntradayReturns:
+    """Log returns on a grid that all assets share.
+
+    `values` is (days, returns, assets). A day with fewer returns than the longest is padded with
+    zeros at its end, and `counts` gives its true number. `events` counts what was left out.
+    """
+
+    dates: pd.DatetimeIndex
+    assets: tuple[str, ...]
+    values: Floats
+    counts: Ints
+    events: dict[str, int] = field(default_factory=dict)
+
+    @classmethod
+    def from_prices(cls, prices: pd.DataFrame) -> "IntradayReturns":
+        """From a column of prices per asset, on the stamps that all share. No overnight return."""
+        if not isinstance(prices.index, pd.DatetimeIndex) or not prices.index.is_unique:
+            raise InputError("Prices need an index of time stamps, each of them once.")
+        shared = prices.dropna().sort_index()
+        if (faulty := ~(np.isfinite(shared) & (shared > 0))).any(axis=None):
+            row, column = np.argwhere(faulty.to_numpy())[0]
+            raise InputError(
+                f"The price of {shared.columns[column]} at {shared.index[row]} is not a positive "
+                "number. Correct or remove it."
+            )
+        day, dates = pd.factorize(shared.index.tz_localize(None).normalize())
+        counts = np.bincount(day) - 1
+        if not counts.any():
+            raise InputError(
+                "No day has two prices for every asset, so there is no intraday return."
+            )
+        within = day[1:] == day[:-1]
+        values = np.zeros((len(dates), counts.max(), shared.shape[1]))
+        steps = np.diff(np.log(shared.to_numpy(float)), axis=0)
+        values[np.arange(counts.max()) < counts[:, None]] = steps[within]
+        kept = counts > 0
+        events = {
+            "stamps left out, as some asset lacks them": len(prices) - len(shared),
+            "days left out, as they have one price only": int((~kept).sum()),
+        }
+        assets = tuple(str(name) for name in shared.columns)
+        happened = {name: count for name, count in events.items() if count}
+        return cls(pd.DatetimeIndex(dates[kept]), assets, values[kept], counts[kept], happened)
+
+    @classmethod
+    def on_business_days(cls, values: Floats, start: str = "2019-01-01") -> "IntradayReturns":
+        """Label made-up returns (days, returns, assets) as the assets SIM1, SIM2 and so on."""
+        days, bars, size = values.shape
+        names = tuple(f"SIM{i + 1}" for i in range(size))
+        return cls(pd.bdate_range(start, periods=days), names, values, np.full(days, bars))
+
+    def portfolio(self, weights: pd.Series) -> "IntradayReturns":
+        """The weighted sum of the assets' returns, as one asset."""
+        held = self.values[:, :, [self.assets.index(name) for name in weights.index]]
+        values = held @ weights.to_numpy(float)[:, None]
+        return IntradayReturns(self.dates, ("portfolio",), values, self.counts, self.events)
+
+    def __repr__(self) -> str:
+        return (
+            f"IntradayReturns: {len(self.assets)} assets, {len(self.dates)} days, "
+            f"{self.counts.min()} to {self.counts.max()} returns a day"
+        )

@@ -1,0 +1,23 @@
+"""The errors that users can cure."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """Bad input. The message names the cause and the cure."""
+
+
+class DataUnavailableError(InputError):
+    """A public data set is neither on this machine nor downloadable."""
+
+
+def unknown(kind: str, name: str, valid: Iterable[str], *, listed: int = 40) -> InputError:
+    """The error for a name that is not among `valid`, with the nearest one."""
+    names = list(valid)
+    message = f"Unknown {kind} {name!r}."
+    by_lower_case = {each.lower(): each for each in names}
+    if nearest := get_close_matches(name.lower(), by_lower_case, n=1, cutoff=0.5):
+        message += f" Did you mean {by_lower_case[nearest[0]]!r}?"
+    more = f" and {len(names) - listed} more" if len(names) > listed else ""
+    return InputError(f"{message} Choose from: {', '.join(names[:listed])}{more}.")

@@ -1,0 +1,1 @@
+"""From intraday prices to daily measures."""

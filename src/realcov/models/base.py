@@ -1,0 +1,128 @@
+"""What the engine asks of a model, and what it gives it."""
+
+from abc import ABC, abstractmethod
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple, TypeVar
+
+import numpy as np
+
+from realcov._types import Floats, Ints
+from realcov.data.daily import Measures
+
+Output = Literal["variances", "matrices", "weights"]
+Value = TypeVar("Value")
+
+
+class Windows(NamedTuple):
+    """A block of origins, and the rows that each may learn from. All are positions of days.
+
+    Row t has regressors known on day t and a target that starts on day t + 1. Origin
+    ``origins[i]`` uses the estimate from the rows ``starts[fit[i]]`` up to but not including
+    ``stops[fit[i]]``, and forecasts the mean over `steps` steps.
+    """
+
+    origins: Ints
+    fit: Ints
+    starts: Ints
+    stops: Ints
+    steps: int
+
+
+class Block(NamedTuple):
+    """Forecasts for a block of origins, what was done to get them, and the slopes of each fit."""
+
+    values: Floats  # (origins, assets) or (origins, assets, assets)
+    events: Mapping[str, int]
+    slopes: Floats | None = None  # (fits, equations, regressors)
+
+
+Forecaster = Callable[[Windows], Block]
+
+
+class Plan(NamedTuple):
+    """A model made ready for a sample.
+
+    Its `parts` can run apart, and their forecasts stand side by side: one part per asset, say.
+    """
+
+    parts: list[Forecaster]
+    events: Mapping[str, int]
+
+
+@dataclass(frozen=True)
+class Sample:
+    """The data of one backtest. A training target is the mean of the next `span` days."""
+
+    measures: Measures
+    span: int = 1
+    repair: bool = False
+    _memo: dict[Hashable, Any] = field(default_factory=dict, repr=False)
+
+    def shared(self, key: Hashable, compute: Callable[[], Value]) -> Value:
+        """Compute once what several models of a backtest need."""
+        if key not in self._memo:
+            self._memo[key] = compute()
+        value: Value = self._memo[key]
+        return value
+
+
+class Model(ABC):
+    """A recipe for forecasts. It holds settings only, and learns nothing until it is run."""
+
+    @property
+    def output(self) -> Output:
+        return "variances"
+
+    @property
+    def history(self) -> int:
+        """The number of days that one row of regressors looks back over."""
+        return 1
+
+    @property
+    def needs(self) -> tuple[str, ...]:
+        """The inputs beyond the variances: names of measures, ``matrices`` or ``returns``."""
+        return ()
+
+    @property
+    def can_iterate(self) -> bool:
+        """Whether it forecasts all its own regressors, and so can step through a horizon."""
+        return True
+
+    @property
+    def depends_on_units(self) -> bool:
+        """Whether the published recipe forecasts differently from decimal and percent data."""
+        return False
+
+    def parameters(self, assets: int) -> int:
+        """The most that one equation estimates without a penalty. A window must be longer."""
+        return 0
+
+    def fits_per_block(self, assets: int) -> int:
+        """Blocks have this fixed size and start cold, so no result depends on the workers."""
+        return 2048
+
+    @abstractmethod
+    def prepare(self, sample: Sample) -> Plan:
+        """Do the work that all origins share. Row t may use no day after t but in its target."""
+
+
+def tally(counts: Iterable[Mapping[str, int]]) -> dict[str, int]:
+    """Add up counts of events, leaving out those that never happened."""
+    total: Counter[str] = Counter()
+    for each in counts:
+        total.update(each)
+    return {event: int(count) for event, count in total.items() if count}
+
+
+def side_by_side(blocks: list[Block]) -> Block:
+    """Join the parts of a plan, run on the same windows."""
+    if len(blocks) == 1:
+        return blocks[0]
+    slopes = [block.slopes for block in blocks if block.slopes is not None]
+    return Block(
+        np.concatenate([block.values for block in blocks], axis=1),
+        tally(block.events for block in blocks),
+        np.concatenate(slopes, axis=1) if slopes else None,
+    )

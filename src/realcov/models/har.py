@@ -1,0 +1,187 @@
+"""Heterogeneous autoregressions of each asset's realized variance."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from realcov._types import Floats
+from realcov.data.daily import Measures
+from realcov.errors import InputError
+from realcov.models.base import Block, Model, Plan, Sample, Windows
+from realcov.models.lags import Lags, coming_mean, recent_days
+from realcov.models.regression import Regression, ols
+from realcov.models.terms import RV, Past, Term
+from realcov.solvers.lasso import Lasso
+from realcov.solvers.least_squares import RollingFit, rolling_ols
+from realcov.solvers.moments import window_maximum
+
+FILTERED = "forecasts replaced by the insanity filter"
+COLLINEAR = "fits with a redundant regressor set to zero"
+
+
+@dataclass(frozen=True)
+class Har(Model):
+    """``RV(t+1) = b0 + b'x(t) + error``, where `terms` make the regressors x.
+
+    The default is the HAR of Corsi (2009): the daily, weekly and monthly averages of RV.
+
+    Parameters
+    ----------
+    log
+        Model log RV. The averages are then of logs, and the target is the log of mean RV.
+    bias_correction
+        Multiply a log model's forecast by ``exp(s^2 / 2)``, with ``s^2`` the window's mean squared
+        residual.
+    insanity_filter
+        Replace a forecast outside the window's range of the target by the window's mean.
+    lasso
+        Estimate by this lasso, tuned on every window, and not by least squares.
+
+    Notes
+    -----
+    log-HARQ depends on the unit of RV. Its term is ``sqrt(RQ) / RV * log RV``, and a change of
+    unit adds a constant to log RV, and so a multiple of ``sqrt(RQ) / RV`` that no other regressor
+    can absorb.
+    """
+
+    terms: tuple[Term, ...] = (RV,)
+    lags: Lags = Lags()
+    log: bool = False
+    bias_correction: bool = True
+    insanity_filter: bool = True
+    lasso: Lasso | None = None
+
+    @property
+    def history(self) -> int:
+        return self.lags.days[-1]
+
+    @property
+    def needs(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(name for term in self.terms for name in term.needs))
+
+    @property
+    def can_iterate(self) -> bool:
+        return not self.needs
+
+    @property
+    def depends_on_units(self) -> bool:
+        return any(term.depends_on_units for term in self.terms)
+
+    @property
+    def regressors(self) -> list[str]:
+        nothing = np.empty((0, len(self.lags.days)))
+        return list(self._columns(nothing, dict.fromkeys(self.needs, nothing)))
+
+    def parameters(self, assets: int) -> int:
+        return 1 + len(self.regressors)
+
+    def fits_per_block(self, assets: int) -> int:
+        return 128 if self.lasso else 2048
+
+    def design(self, measures: Measures, horizon: int = 1) -> tuple[pd.Series, pd.DataFrame]:
+        """One asset's target and regressors, dated by the first day of the target."""
+        if len(measures.assets) > 1:
+            raise InputError("A fit takes one asset. Choose it with measures.select([name]).")
+        self._check(measures)
+        kept = slice(self.history - 1, len(measures.dates) - horizon)
+        rows = self._rows(measures, 0, coming_mean(measures.diagonal()[:, 0], horizon))[kept]
+        dates = measures.dates[self.history : self.history + len(rows)]
+        target = pd.Series(rows[:, -1], dates, name="log rv" if self.log else "rv")
+        return target, pd.DataFrame(rows[:, :-1], dates, self.regressors)
+
+    def fit(self, measures: Measures, horizon: int = 1, errors: str = "classical") -> Regression:
+        """Least squares on one asset's whole sample. See `ols` for the standard `errors`."""
+        return ols(*self.design(measures, horizon), errors=errors)
+
+    def fitted_variances(self, fit: Regression) -> pd.Series:
+        """A fit's in-sample values as variances, also for a log model."""
+        if not self.log:
+            return fit.fitted
+        return np.exp(fit.fitted + self.bias_correction * (fit.residuals**2).mean() / 2)
+
+    def prepare(self, sample: Sample) -> Plan:
+        measures = sample.measures
+        self._check(measures)
+        targets = sample.shared("variances", lambda: coming_mean(measures.diagonal(), sample.span))
+        return Plan(
+            [
+                partial(self._forecast, self._rows(measures, i, target), variance, target)
+                for i, (variance, target) in enumerate(
+                    zip(measures.diagonal().T, targets.T.copy(), strict=True)
+                )
+            ],
+            {},
+        )
+
+    def _check(self, measures: Measures) -> None:
+        if self.log and (faulty := measures.diagonal() <= 0).any():
+            raise InputError(
+                f"The variance of {measures.locate(faulty)} is not positive, so it has no "
+                "logarithm. Correct or remove that day, or use a model in levels, such as har."
+            )
+        if "rq" in self.needs and (faulty := measures.diagonal("rq") < 0).any():
+            raise InputError(f"rq of {measures.locate(faulty)} is negative. Correct that day.")
+
+    def _transformed(self, variance: Floats) -> Floats:
+        return np.log(variance) if self.log else variance
+
+    def _columns(self, own: Floats, other: dict[str, Floats]) -> dict[str, Floats]:
+        past = Past(own, other, self.lags.names)
+        return {name: x for term in self.terms for name, x in term.columns(past).items()}
+
+    def _rows(self, measures: Measures, asset: int, target: Floats) -> Floats:
+        """The regressors, and last the target, for every day."""
+        own = self.lags.of(self._transformed(measures.diagonal()[:, asset]))
+        other = {name: self.lags.of(measures.diagonal(name)[:, asset]) for name in self.needs}
+        return np.column_stack([*self._columns(own, other).values(), self._transformed(target)])
+
+    def _estimate(self, rows: Floats, windows: Windows) -> tuple[RollingFit, dict[str, int]]:
+        if self.lasso is None:
+            fit = rolling_ols(rows, windows.starts, windows.stops)
+            return fit, {COLLINEAR: int(fit.collinear.sum())}
+        folds = self.lasso.split(rows[None], windows.starts, windows.stops)
+        tuned = self.lasso.tune(folds)
+        slopes, mean = tuned.slopes[:, 0], folds.mean[:, 0]
+        residual = np.column_stack([-slopes, np.ones(len(slopes))])
+        variance = np.einsum("wi,wij,wj->w", residual, folds.whole[:, 0], residual)
+        intercept, regular = (residual * mean).sum(axis=1), np.zeros(len(slopes), bool)
+        return RollingFit(intercept, slopes, variance, regular), tuned.events
+
+    def _forecast(self, rows: Floats, variance: Floats, target: Floats, windows: Windows) -> Block:
+        estimates, events = self._estimate(rows, windows)
+        fit = RollingFit._make(each[windows.fit] for each in estimates)
+        first = fit.intercept + np.einsum("oi,oi->o", fit.slopes, rows[windows.origins, :-1])
+        with np.errstate(over="ignore", invalid="ignore"):  # a polynomial can explode
+            path, spread = self._iterate(first, fit, variance, windows)
+            daily = np.exp(path + self.bias_correction * spread / 2) if self.log else path
+            forecast = daily.mean(axis=0)
+        if self.insanity_filter:
+            high = window_maximum(target, windows.starts, windows.stops)[windows.fit]
+            low = -window_maximum(-target, windows.starts, windows.stops)[windows.fit]
+            insane = np.flatnonzero(~((low <= forecast) & (forecast <= high)))
+            for i, w in zip(insane, windows.fit[insane], strict=True):
+                forecast[i] = target[windows.starts[w] : windows.stops[w]].mean()
+            events[FILTERED] = len(insane)
+        return Block(forecast[:, None], events, estimates.slopes[:, None])
+
+    def _iterate(
+        self, first: Floats, fit: RollingFit, variance: Floats, windows: Windows
+    ) -> tuple[Floats, Floats]:
+        """The forecast and its error variance at each step, both (steps, origins)."""
+        if windows.steps == 1:
+            return first[None], fit.residual_variance[None]
+        recent = self._transformed(recent_days(variance, windows.origins, self.history))
+
+        def continued(start: Floats) -> Floats:
+            path = np.vstack([recent, start])
+            for _ in range(windows.steps - 1):
+                x = np.column_stack(list(self._columns(self.lags.at_end(path), {}).values()))
+                path = np.vstack([path, fit.intercept + np.einsum("oi,oi->o", fit.slopes, x)])
+            return path[self.history :]
+
+        path = continued(first)
+        # The response to one shock gives the moving-average weights, exactly in a linear model.
+        response = continued(first + np.sqrt(fit.residual_variance)) - path
+        return path, np.cumsum(response**2, axis=0)

@@ -1,0 +1,66 @@
+"""Averages over past and coming days."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from realcov._types import Floats, Ints
+from realcov.errors import InputError
+
+_NAMES = {1: "daily", 5: "weekly", 22: "monthly"}
+
+
+def shifted_mean(series: Floats, first: int, last: int) -> Floats:
+    """Row t is the mean of rows ``t + first`` to ``t + last``; NaN where some do not exist."""
+    out = np.full(series.shape, np.nan)
+    low, high = max(-first, 0), len(series) - max(last, 0)
+    if low < high:
+        total = out[low:high]
+        total[:] = series[low + first : high + first]
+        for shift in range(first + 1, last + 1):
+            total += series[low + shift : high + shift]
+        total /= last - first + 1
+    return out
+
+
+def coming_mean(series: Floats, days: int) -> Floats:
+    """Row t is the mean of the `days` rows after it: what a forecast from day t aims at."""
+    return shifted_mean(series, 1, days)
+
+
+def recent_days(series: Floats, origins: Ints, days: int) -> Floats:
+    """The last `days` rows at each origin, oldest first, as (days, origins, ...)."""
+    return series[origins + np.arange(1 - days, 1)[:, None]]
+
+
+@dataclass(frozen=True)
+class Lags:
+    """HAR averages over the last 1, 5 and 22 days, or other `days`.
+
+    Without `overlap`, each leaves out the days of the one before: day 1, days 2 to 5, days 6 to 22.
+    """
+
+    days: tuple[int, ...] = (1, 5, 22)
+    overlap: bool = True
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "days", tuple(self.days))
+        if not self.days or any(a >= b for a, b in pairwise((0, *self.days))):
+            raise InputError(f"Lags must be positive and increasing, not {self.days}.")
+
+    @property
+    def names(self) -> list[str]:
+        return [_NAMES.get(days, f"{days} days") for days in self.days]
+
+    def _bounds(self) -> list[tuple[int, int]]:
+        return [(0 if self.overlap else a, b) for a, b in pairwise((0, *self.days))]
+
+    def of(self, series: Floats) -> Floats:
+        """The averages known on each day, along a new last axis. NaN until they exist."""
+        return np.stack([shifted_mean(series, 1 - b, -a) for a, b in self._bounds()], axis=-1)
+
+    def at_end(self, path: Floats) -> Floats:
+        """The last row of ``of(path)``."""
+        end = len(path)
+        return np.stack([path[end - b : end - a].mean(axis=0) for a, b in self._bounds()], axis=-1)

@@ -1,0 +1,1 @@
+"""From matrices to weights, and from weights to performance."""

@@ -1,0 +1,1 @@
+"""Tables, figures, claims and the pages that are made of them."""

@@ -1,0 +1,193 @@
+"""Figures in one colour-blind-safe style. Each function returns a matplotlib figure."""
+
+import io
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any, TypeAlias
+
+import matplotlib as mpl
+import numpy as np
+import pandas as pd
+from cycler import cycler
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import NullFormatter
+
+# The palette of Okabe and Ito.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999")
+MARKERS = "os^Dv<>P"
+_WIDTH = 7.6
+_STYLE: dict[Any, Any] = {
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.prop_cycle": cycler(linestyle=["-", "--", ":"]) * cycler(color=COLOURS),
+    "axes.spines.right": False,
+    "axes.spines.top": False,
+    "axes.titlelocation": "left",
+    "axes.titlesize": 10,
+    "date.converter": "concise",
+    "font.size": 9,
+    "grid.color": "#e8e8e8",
+    "legend.frameon": False,
+    "lines.linewidth": 1.1,
+    "lines.markersize": 4.5,
+    "pdf.fonttype": 42,
+    "text.parse_math": False,  # a dollar sign in an asset's name is a dollar sign
+}
+
+Frames: TypeAlias = pd.DataFrame | pd.Series | Mapping[str, pd.DataFrame | pd.Series]
+
+
+@contextmanager
+def _styled() -> Iterator[None]:
+    with mpl.rc_context(mpl.rcParamsDefault | _STYLE | {"backend": "agg"}):
+        yield
+
+
+def render(figure: Figure, kind: str) -> bytes:
+    """PNG or PDF. The same figure gives the same bytes."""
+    buffer = io.BytesIO()
+    metadata = {"CreationDate": None} if kind == "pdf" else {}
+    with _styled():
+        figure.savefig(buffer, format=kind, dpi=130, metadata=metadata)
+    return buffer.getvalue()
+
+
+def fingerprint(figure: Figure) -> str:
+    """A line that changes when the plotted numbers do, since nbval does not compare images."""
+    parts = [np.zeros(0)]
+    for axes in figure.axes:
+        parts += [np.asarray(line.get_xydata(), float)[:, 1] for line in axes.lines]
+        parts += [np.asarray(image.get_array()).ravel() for image in axes.images]
+        parts += [np.ravel(getattr(bars, "datavalues", [])) for bars in axes.containers]
+    values = np.concatenate(parts)
+    values = values[np.isfinite(values)]
+    return f"{len(values)} values, whose sizes add up to {np.abs(values).sum():.5g}"
+
+
+@contextmanager
+def _panels(
+    frames: Frames, columns: int, height: float, xlabel: str, ylabel: str, **shared: bool
+) -> Iterator[tuple[Figure, list[tuple[Axes, pd.DataFrame]]]]:
+    """A panel per frame, with axis labels and one legend for all."""
+    titled = frames if isinstance(frames, Mapping) else {"": frames}
+    columns = min(columns, len(titled))
+    rows = -(-len(titled) // columns)
+    with _styled():
+        figure = Figure((_WIDTH, 0.9 + height * rows), layout="constrained")
+        grid = figure.subplots(rows, columns, squeeze=False, **shared).ravel()  # type: ignore[call-overload]
+        for spare in grid[len(titled) :]:
+            spare.remove()
+        for axes, title in zip(grid, titled, strict=False):
+            axes.set_title(title)
+        panels = [(a, pd.DataFrame(frame)) for a, frame in zip(grid, titled.values(), strict=False)]
+        yield figure, panels
+        figure.supylabel(ylabel, fontsize=9)
+        if xlabel:
+            figure.supxlabel(xlabel, fontsize=9)
+        drawn = [each for axes, _ in panels for each in (*axes.lines, *axes.containers)]
+        keys = {each.get_label()[1:]: each for each in drawn if each.get_label().startswith(" ")}
+        if len(keys) > 1:
+            figure.legend(keys.values(), keys, loc="outside upper center", ncols=min(len(keys), 5))
+
+
+def _key(name: object) -> str:
+    """Marks an artist for the legend, which would skip a name that starts with an underscore."""
+    return f" {name}"
+
+
+def _log_axis(axes: Axes, which: str) -> None:
+    axes.set(**{f"{which}scale": "log"})
+    axis = axes.xaxis if which == "x" else axes.yaxis
+    axis.set_major_formatter("{x:g}")
+    low, high = axis.get_view_interval()
+    axis.set_minor_formatter("{x:g}" if high < 8 * low else NullFormatter())
+
+
+def lines(
+    frames: Frames,
+    ylabel: str,
+    xlabel: str = "",
+    *,
+    log: str = "",
+    columns: int = 1,
+    height: float = 2.3,
+    markers: bool = False,
+    points: pd.DataFrame | None = None,
+    level: float | None = None,
+    share: bool = False,
+    legend: bool = True,
+) -> Figure:
+    """A line per column against the index, and a panel per frame.
+
+    `log` names the logarithmic axes, as in ``"xy"``. `points` are drawn over the lines of the same
+    name, `level` is a reference line, and `share` gives all panels one vertical scale.
+    """
+    with _panels(frames, columns, height, xlabel, ylabel, sharey=share) as (figure, panels):
+        names = list(dict.fromkeys(name for _, frame in panels for name in frame))
+        for axes, frame in panels:
+            for name, series in frame.items():
+                i = names.index(name)
+                style: dict[str, Any] = {
+                    "color": COLOURS[i % 8],
+                    "linestyle": "--" if i > 7 else "-",
+                }
+                marker = MARKERS[i % 8] if markers else ""
+                axes.plot(
+                    series.dropna(), label=_key(name) if legend else "", marker=marker, **style
+                )
+                if points is not None:
+                    axes.plot(points[name], MARKERS[i % 8], color=style["color"], mfc="none")
+            if level is not None:
+                axes.axhline(level, color="#555555", linewidth=0.7)
+            for which in log:
+                _log_axis(axes, which)
+    return figure
+
+
+def bars(frames: Frames, ylabel: str, xlabel: str = "", *, height: float = 2.3) -> Figure:
+    """A group of bars per row, and a bar per column."""
+    with _panels(frames, 1, height, xlabel, ylabel) as (figure, panels):
+        for axes, frame in panels:
+            width = 0.8 / frame.shape[1]
+            for i, (name, series) in enumerate(frame.items()):
+                places = np.arange(len(frame)) - 0.4 + (i + 0.5) * width
+                axes.bar(places, series, width, label=_key(name), color=COLOURS[i % 8])
+            _name_ticks(axes, frame.index)
+    return figure
+
+
+def intervals(centres: pd.DataFrame, radii: pd.DataFrame, ylabel: str) -> Figure:
+    """A point with a vertical range for each row and column."""
+    with _panels(centres, 1, 2.6, "", ylabel) as (figure, [(axes, _)]):
+        for i, name in enumerate(centres):
+            places = np.arange(len(centres)) + 0.2 * (i - (centres.shape[1] - 1) / 2)
+            axes.errorbar(places, centres[name], radii[name], fmt=MARKERS[i], label=_key(name))
+        axes.axhline(0, color="#555555", linewidth=0.7)
+        _name_ticks(axes, centres.index)
+    return figure
+
+
+def against_published(points: Mapping[str, pd.DataFrame]) -> Figure:
+    """Ours against theirs, in absolute value on log scales. Columns: published, ours, verdict."""
+    looks = {"reproduced": 0, "differs": 1, "for comparison": 2, "not graded": 7}
+    labels = ("Published value (absolute)", "Our value (absolute)")
+    with _panels(points, 2, 3.0, *labels) as (figure, panels):
+        for axes, frame in panels:
+            for verdict, group in frame.groupby("verdict"):
+                i = looks[str(verdict)]
+                style: dict[str, Any] = {"color": COLOURS[i], "mfc": "none", "label": _key(verdict)}
+                axes.plot(group["published"].abs(), group["ours"].abs(), MARKERS[i], **style)
+            ends = frame["published"].abs().agg(["min", "max"])
+            axes.plot(ends, ends, color="#555555", linewidth=0.7, zorder=1)
+            _log_axis(axes, "x")
+            _log_axis(axes, "y")
+    return figure
+
+
+def _name_ticks(axes: Axes, names: pd.Index) -> None:
+    labels = [str(name) for name in names]
+    crowded = max(map(len, labels)) * len(labels) > 100
+    slant: dict[str, Any] = {"rotation": 35, "ha": "right"} if crowded else {}
+    axes.set_xticks(range(len(labels)), labels, **slant)
+    axes.grid(False, axis="x")

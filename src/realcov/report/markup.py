@@ -1,0 +1,51 @@
+"""Keeping text as text in Markdown and LaTeX."""
+
+import re
+from collections.abc import Iterable
+
+_LATEX = {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "[": "{[}",
+    "*": "{*}",
+    "\n": " ",
+    "\r": " ",
+    "²": r"\textsuperscript{2}",
+    "⁴": r"\textsuperscript{4}",
+    "√": r"$\surd$",
+    "−": "$-$",
+    "×": r"$\times$",
+    "≤": r"$\leq$",
+    "Σ": r"$\Sigma$",
+    "ℓ": r"$\ell$",
+    **{char: "\\" + char for char in "&%$#_{}"},
+    **{
+        char: rf"$\{name}$"
+        for char, name in zip(
+            "αβγθλρστφψ",
+            ["alpha", "beta", "gamma", "theta", "lambda", "rho", "sigma", "tau", "phi", "psi"],
+            strict=True,
+        )
+    },
+}
+
+
+def latex_text(text: str) -> str:
+    return "".join(_LATEX.get(char, char) for char in text)
+
+
+def plain(text: object) -> str:
+    """A name or a path, safe to put into Markdown."""
+    return re.sub(r"[^\w ,.]|_", lambda match: f"&#{ord(match[0])};", str(text))
+
+
+def listing(names: Iterable[object], none: str = "none") -> str:
+    """ "A, B and C"."""
+    items = [str(name) for name in names]
+    if len(items) < 2:
+        return items[0] if items else none
+    return f"{', '.join(items[:-1])} and {items[-1]}"

@@ -1,0 +1,62 @@
+"""The book's chapters, and where their sources are."""
+
+import ast
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from realcov.errors import unknown
+
+_PACKAGE = Path(__file__).resolve().parents[1]
+IS_CHECKOUT = not (_PACKAGE / "_project").is_dir()
+ROOT = _PACKAGE.parents[1] if IS_CHECKOUT else _PACKAGE / "_project"
+
+
+@dataclass(frozen=True)
+class ChapterInfo:
+    name: str
+    title: str
+    paper: str  # its key in references.bib
+    datasets: tuple[str, ...]
+    same_data: bool  # whether these are the data that the paper used
+
+    @property
+    def source(self) -> Path:
+        return ROOT / "notebooks" / f"{self.name}.py"
+
+    @property
+    def claims(self) -> Path:
+        return ROOT / "replication" / "claims" / f"{self.name}.csv"
+
+    @property
+    def defaults(self) -> dict[str, Any]:
+        """The notebook's parameters cell, read without running it."""
+        cells = self.source.read_text("utf-8").split("\n# %%")
+        cell = next(each for each in cells if '"parameters"' in each.partition("\n")[0])
+        return {
+            ast.unparse(line.targets[0]): ast.literal_eval(line.value)
+            for line in ast.parse(cell.partition("\n")[2]).body
+            if isinstance(line, ast.Assign)
+        }
+
+
+CHAPTERS = {
+    info.name: info
+    for info in (
+        ChapterInfo("semicovariance", "Realized semicovariances", "ricco2021", ("b3",), True),
+    )
+}
+
+
+def chapter_info(name: str) -> ChapterInfo:
+    if name not in CHAPTERS:
+        raise unknown("chapter", name, CHAPTERS)
+    return CHAPTERS[name]
+
+
+def executed_notebook(root: Path, chapter: str) -> Path:
+    return root / "book" / "chapters" / f"{chapter}.ipynb"
+
+
+def results_folder(root: Path, chapter: str) -> Path:
+    return root / "replication" / "results" / chapter

@@ -1,0 +1,127 @@
+"""One table as HTML, LaTeX and CSV."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from html import escape
+from itertools import groupby
+from numbers import Real
+
+import numpy as np
+import pandas as pd
+
+from realcov.report.claims import Grade, decimals
+from realcov.report.markup import latex_text
+
+_MARKS = {"reproduced": "✓ ", "differs": "≠ "}
+
+
+def label(key: object) -> str:
+    """A row's or column's name, with its levels joined."""
+    return " / ".join(_levels(key))
+
+
+def _levels(key: object) -> list[str]:
+    return [str(part) for part in key] if isinstance(key, tuple) else [str(key)]
+
+
+@dataclass(frozen=True)
+class Table:
+    """Numbers to show, with the published ones that belong beside them.
+
+    `formats` is one format, or one for each of some row or column names. `bold` has the shape of
+    `frame`. `grades` is keyed by the positions of the row and the column.
+    """
+
+    frame: pd.DataFrame
+    formats: str | Mapping[str, str] = ".3f"
+    bold: pd.DataFrame | None = None
+    grades: Mapping[tuple[int, int], Grade] = field(default_factory=dict)
+
+    def _text(self, i: int, j: int) -> str:
+        value = self.frame.iat[i, j]
+        if pd.isna(value):
+            return ""
+        if isinstance(value, bool | np.bool_):
+            return "yes" if value else "no"
+        if not isinstance(value, Real):
+            return str(value)
+        if (grade := self.grades.get((i, j))) and decimals(grade.published) > 0:
+            style = f".{decimals(grade.published)}f"
+        elif isinstance(self.formats, str):
+            style = self.formats
+        else:
+            names = _levels(self.frame.index[i]) + _levels(self.frame.columns[j])
+            style = next((self.formats[n] for n in [*names, ""] if n in self.formats), ".3f")
+        return "0" if value == 0 and style != ".3f" and not grade else format(value, "z" + style)
+
+    def _is_bold(self, i: int, j: int) -> bool:
+        return self.bold is not None and self.bold.iat[i, j] == 1
+
+    def _header_rows(self) -> list[list[tuple[str, int]]]:
+        """For each level of the columns, its names and how many columns each spans."""
+        keys = [_levels(key) for key in self.frame.columns]
+        return [
+            [(key[-1], len(list(run))) for key, run in groupby(each[: level + 1] for each in keys)]
+            for level in range(self.frame.columns.nlevels)
+        ]
+
+    def _row_labels(self, i: int) -> list[str]:
+        """A row's names, without the outer ones that the row above has too."""
+        own, above = _levels(self.frame.index[i]), _levels(self.frame.index[i - 1]) if i else []
+        return ["" if own[: k + 1] == above[: k + 1] else name for k, name in enumerate(own)]
+
+    def _cell(self, i: int, j: int) -> str:
+        text = escape(self._text(i, j)).replace("-", "−", self._text(i, j).startswith("-"))
+        text = f"<strong>{text}</strong>" if self._is_bold(i, j) else text
+        if (grade := self.grades.get((i, j))) is None:
+            words = isinstance(self.frame.iat[i, j], str)
+            return f'<td class="words">{text}</td>' if words else f"<td>{text}</td>"
+        about = escape(f"{grade.id}: {grade.verdict}. {grade.note}".strip())
+        return (
+            f'<td id="{grade.id}">{text or "n/a"}'
+            f'<a class="published {grade.verdict.replace(" ", "-")}" href="#{grade.id}" '
+            f'title="{about}">{_MARKS.get(grade.verdict, "")}{grade.published.replace("-", "−")}'
+            "</a></td>"
+        )
+
+    def to_html(self) -> str:
+        depth, (rows, columns) = self.frame.index.nlevels, self.frame.shape
+        lines = ['<div class="realcov-scroll"><table class="realcov"><thead>']
+        for header in self._header_rows():
+            cells = "".join(
+                f'<th colspan="{span}" class="{"group" if span > 1 else "column"}">'
+                f"{escape(name)}</th>"
+                for name, span in header
+            )
+            lines.append(f'<tr><td colspan="{depth}"></td>{cells}</tr>')
+        lines.append("</thead><tbody>")
+        for i in range(rows):
+            names = self._row_labels(i)
+            opens = ' class="opens"' if i and depth > 1 and names[0] else ""
+            heads = "".join(f'<th scope="row">{escape(name)}</th>' for name in names)
+            lines.append(
+                f"<tr{opens}>{heads}{''.join(self._cell(i, j) for j in range(columns))}</tr>"
+            )
+        return "\n".join([*lines, "</tbody></table></div>"])
+
+    def to_latex(self) -> str:
+        """A ``tabular`` of our values, for the booktabs package."""
+        depth, (rows, columns) = self.frame.index.nlevels, self.frame.shape
+        lines = [rf"\begin{{tabular}}{{{'l' * depth}{'r' * columns}}}", r"\toprule"]
+        for header in self._header_rows():
+            cells = [rf"\multicolumn{{{span}}}{{c}}{{{latex_text(name)}}}" for name, span in header]
+            lines.append(" & ".join([""] * depth + cells) + r" \\")
+        lines.append(r"\midrule")
+        for i in range(rows):
+            cells = [latex_text(name) for name in self._row_labels(i)]
+            for j in range(columns):
+                text = latex_text(self._text(i, j).replace("-", "−", self._text(i, j)[:1] == "-"))
+                cells.append(rf"\textbf{{{text}}}" if self._is_bold(i, j) else text)
+            lines.append(" & ".join(cells) + r" \\")
+        return "\n".join([*lines, r"\bottomrule", r"\end{tabular}", ""])
+
+    def to_flat(self) -> pd.DataFrame:
+        """One header row, and the rows' names in the first column."""
+        flat = self.frame.set_axis([label(key) for key in self.frame.columns], axis=1)
+        flat.insert(0, "row", [label(key) for key in self.frame.index], allow_duplicates=True)
+        return flat

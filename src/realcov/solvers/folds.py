@@ -1,0 +1,103 @@
+"""Cross-validation folds of many windows, as cross-products."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from realcov._types import Floats, Ints
+from realcov.errors import InputError
+from realcov.solvers.compiled import compiled
+from realcov.solvers.moments import merge, window_moments
+
+
+class Folds(NamedTuple):
+    """Mean products M of centred columns: ``v'Mv`` is the mean squared error of ``v = (-b, 1)``.
+
+    Held-out rows are centred on the means of their training rows, so that error includes the
+    intercept's.
+    """
+
+    rows: Floats  # (windows,)
+    mean: Floats  # (windows, series, columns)
+    whole: Floats  # (windows, series, columns, columns)
+    train: Floats  # (windows, folds, series, columns, columns)
+    test: Floats  # the same shape
+
+
+def split_windows(
+    rows: Floats, starts: Ints, stops: Ints, folds: int, *, seed: int | None = None
+) -> Folds:
+    """Split each window of `rows` (series, days, columns) into folds.
+
+    Without a seed they are contiguous, the longer ones first, as in scikit-learn's ``KFold``.
+    With one they are random, and the same for all windows of one length.
+    """
+    lengths = stops - starts
+    if lengths.min() < folds:
+        raise InputError(
+            f"A window of {lengths.min()} rows cannot be split into {folds} folds. "
+            "Use a longer window or fewer folds."
+        )
+    index = np.arange(folds + 1)[:, None]
+    edges = index * (lengths // folds) + np.minimum(index, lengths % folds)
+    series, _, columns = rows.shape
+    means = np.empty((folds, len(starts), series, columns))
+    scatters = np.empty((*means.shape, columns))
+    if seed is None:
+        for f in range(folds):
+            _, means[f], scatters[f] = window_moments(
+                rows, starts + edges[f], starts + edges[f + 1]
+            )
+    else:
+        for w, (start, length) in enumerate(zip(starts, lengths, strict=True)):
+            shuffled = rows[:, start + np.random.default_rng(seed).permutation(length)]
+            _, means[:, w], scatters[:, w] = window_moments(shuffled, edges[:-1, w], edges[1:, w])
+    counts = np.diff(edges, axis=0).astype(float)
+    mean, whole = np.zeros(means.shape[1:]), np.zeros(scatters.shape[1:])
+    train = np.zeros((len(starts), folds, series, columns, columns))
+    result = Folds(lengths.astype(float), mean, whole, train, np.empty_like(train))
+    centres = np.zeros(train.shape[:-1])
+    _leave_each_out(counts, means, scatters, centres, mean.copy(), whole.copy(), *result)
+    whole /= lengths[:, None, None, None]
+    return result
+
+
+@compiled
+def _leave_each_out(
+    counts: Floats,
+    means: Floats,
+    scatters: Floats,
+    centres: Floats,
+    later_means: Floats,
+    later_scatters: Floats,
+    total: Floats,
+    mean: Floats,
+    whole: Floats,
+    train: Floats,
+    test: Floats,
+) -> None:
+    """Each training set is the folds before the held-out one, merged with those after it."""
+    folds, windows, series, columns = means.shape
+    for w in range(windows):
+        for s in range(series):
+            before = after = 0.0
+            for f in range(folds):
+                if f > 0:
+                    merge(0.0, centres[w, f, s], train[w, f, s], before, mean[w, s], whole[w, s])
+                merge(
+                    before, mean[w, s], whole[w, s], counts[f, w], means[f, w, s], scatters[f, w, s]
+                )
+                before += counts[f, w]
+            later_mean, later = later_means[w, s], later_scatters[w, s]
+            for f in range(folds - 1, -1, -1):
+                own, own_mean, own_scatter = counts[f, w], means[f, w, s], scatters[f, w, s]
+                kept, held, centre = train[w, f, s], test[w, f, s], centres[w, f, s]
+                merge(total[w] - own - after, centre, kept, after, later_mean, later)
+                merge(after, later_mean, later, own, own_mean, own_scatter)
+                after += own
+                per_kept, per_held = 1.0 / (total[w] - own), 1.0 / own
+                for i in range(columns):
+                    gap = own_mean[i] - centre[i]
+                    for j in range(columns):
+                        kept[i, j] *= per_kept
+                        held[i, j] = own_scatter[i, j] * per_held + gap * (own_mean[j] - centre[j])

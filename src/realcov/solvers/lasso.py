@@ -1,0 +1,148 @@
+"""Choosing the lasso's penalty."""
+
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from realcov._types import Floats, Ints
+from realcov.errors import InputError, unknown
+from realcov.solvers.folds import Folds, split_windows
+from realcov.solvers.lasso_path import FELL_BACK, NOT_CONVERGED, lasso_paths
+from realcov.solvers.least_squares import COLLINEAR
+
+
+class Tuned(NamedTuple):
+    slopes: Floats  # (problems, equations, regressors)
+    chosen: Ints  # (problems, equations): the place on the grid, from 0
+    largest: Floats  # (problems, equations): the grid's first penalty
+    events: dict[str, int]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Lasso:
+    """Minimize ``|y - a - X b|^2 / (2 n) + penalty * |b|_1``, with a tuned penalty.
+
+    The defaults are those of scikit-learn's ``LassoCV(cv=10)``.
+
+    Parameters
+    ----------
+    folds
+        Number of cross-validation folds.
+    penalties, smallest
+        The grid has `penalties` points, evenly spaced in logs, from the smallest penalty that
+        keeps no regressor down to `smallest` times that.
+    standardize
+        Penalize each slope in units of its regressor's standard deviation, as glmnet does.
+    seed
+        Draw the folds at random with this seed. Without one they are contiguous.
+    rule
+        ``"min"`` takes the lowest cross-validated error, ``"1se"`` the largest penalty within one
+        standard error of it, and ``"bic"`` the lowest Bayesian information criterion.
+    """
+
+    folds: int = 10
+    penalties: int = 100
+    smallest: float = 1e-3
+    standardize: bool = False
+    seed: int | None = None
+    rule: Literal["min", "1se", "bic"] = "min"
+
+    def __post_init__(self) -> None:
+        if self.rule not in (rules := ("min", "1se", "bic")):
+            raise unknown("rule", self.rule, rules)
+        if self.folds < 2 or self.penalties < 1 or not 0 < self.smallest <= 1:
+            raise InputError("The lasso needs folds >= 2, penalties >= 1 and 0 < smallest <= 1.")
+
+    @property
+    def ratios(self) -> Floats:
+        return np.geomspace(1.0, self.smallest, self.penalties)
+
+    def split(self, rows: Floats, starts: Ints, stops: Ints) -> Folds:
+        return split_windows(rows, starts, stops, self.folds, seed=self.seed)
+
+    def tune(
+        self,
+        folds: Folds,
+        *,
+        equations: int = 1,
+        unpenalized: int = 0,
+        weights: Floats | None = None,
+    ) -> Tuned:
+        """Tune and solve one problem per window and series of `folds`.
+
+        The columns are the unpenalized regressors, the penalized ones, then one target per
+        equation. `weights` (problems, penalized) multiply the penalty.
+        """
+        windows, splits, series, columns, _ = folds.train.shape
+        whole = folds.whole.reshape(-1, columns, columns)
+        train, test = (
+            part.swapaxes(1, 2).reshape(-1, columns, columns) for part in (folds.train, folds.test)
+        )
+        if unpenalized:
+            loadings, whole, _ = _partial_out(whole, whole, unpenalized)
+            _, train, test = _partial_out(train, test, unpenalized)
+        size = columns - unpenalized - equations
+        given = np.ones((windows * series, size)) if weights is None else weights
+        weight = self.penalty_weights(whole, given)
+        largest = (np.abs(whole[:, size:, :size]) / weight[:, None]).max(axis=2)
+
+        if self.rule == "bic":
+            errors, sizes, _, status = lasso_paths(whole, whole, weight, largest, self.ratios)
+            rows = np.repeat(folds.rows, series)[:, None, None]
+            fit = rows * np.log(np.maximum(errors, np.finfo(float).tiny))
+            chosen = (fit + sizes * np.log(rows)).argmin(axis=2)
+        else:
+            by_fold = self.penalty_weights(train, np.repeat(given, splits, axis=0))
+            errors, _, _, status = lasso_paths(
+                train, test, by_fold, np.repeat(largest, splits, axis=0), self.ratios
+            )
+            chosen = self._choose(errors.reshape(-1, splits, equations, self.penalties))
+
+        # The first penalty keeps nothing by definition, whatever the rounding.
+        penalty = largest * np.where(chosen == 0, 2.0, self.ratios[chosen])
+        _, _, slopes, final = lasso_paths(whole, whole, weight, penalty, np.ones(1))
+        if unpenalized:
+            free = loadings[:, :, size:].mT - slopes @ loadings[:, :, :size].mT
+            slopes = np.concatenate([free, slopes], axis=2)
+        outcomes = np.concatenate([status.ravel(), final.ravel()])
+        events = {
+            "lasso paths redone by coordinate descent": int((outcomes >= FELL_BACK).sum()),
+            "lasso paths not converged": int((outcomes == NOT_CONVERGED).sum()),
+        }
+        return Tuned(slopes, chosen, largest, events)
+
+    def penalty_weights(self, products: Floats, given: Floats) -> Floats:
+        if not self.standardize:
+            return np.ascontiguousarray(given)
+        variance = np.diagonal(products, axis1=1, axis2=2)[:, : given.shape[1]]
+        return np.sqrt(np.where(variance > 0, variance, 1.0))
+
+    def _choose(self, errors: Floats) -> Ints:
+        """The place on the grid, from errors of shape (problems, folds, equations, penalties)."""
+        mean = errors.mean(axis=1)
+        best = mean.argmin(axis=2)
+        if self.rule == "min":
+            return best
+        ceiling = mean + errors.std(axis=1, ddof=1) / np.sqrt(self.folds)
+        return (mean <= np.take_along_axis(ceiling, best[..., None], axis=2)).argmax(axis=2)
+
+
+def _partial_out(train: Floats, test: Floats, free: int) -> tuple[Floats, Floats, Floats]:
+    """Frisch-Waugh-Lovell: regress the other columns on the first `free`, in the training rows.
+
+    Returns the loadings, and the products of the residuals in both sets of rows.
+    """
+    variance = np.diagonal(train, axis1=1, axis2=2)
+    spread = np.sqrt(np.where(variance[:, :free] > 0, variance[:, :free], 1.0))[:, :, None]
+    inverse = np.linalg.pinv(train[:, :free, :free] / spread / spread.mT, COLLINEAR, hermitian=True)
+    loadings = inverse @ (train[:, :free, free:] / spread) / spread
+
+    def residual(products: Floats) -> Floats:
+        half = products[:, :, free:] - products[:, :, :free] @ loadings
+        return half[:, free:] - loadings.mT @ half[:, :free]
+
+    kept, held = residual(train), residual(test)
+    # What is left of a column that the free ones explain is rounding, not a regressor.
+    real = np.diagonal(kept, axis1=1, axis2=2) > COLLINEAR * variance[:, free:]
+    return loadings, kept * real[:, :, None] * real[:, None, :], held

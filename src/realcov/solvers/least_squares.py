@@ -1,0 +1,91 @@
+"""Least squares from centred cross-products."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from realcov._types import Bools, Floats, Ints
+from realcov.solvers.compiled import compiled
+from realcov.solvers.moments import window_moments
+
+# A pivot is the share of a regressor's variance that the earlier ones leave unexplained.
+COLLINEAR = 1e-12
+# Cross-products square the condition number. Below this pivot they keep fewer than ten digits.
+_DELICATE = 1e-4
+
+
+class Solution(NamedTuple):
+    slopes: Floats  # (..., regressors)
+    smallest_pivot: Floats  # (...)
+
+    @property
+    def collinear(self) -> Bools:
+        return self.smallest_pivot < COLLINEAR
+
+
+class RollingFit(NamedTuple):
+    intercept: Floats  # (windows,)
+    slopes: Floats  # (windows, regressors)
+    residual_variance: Floats  # (windows,): the mean squared residual
+    collinear: Bools  # (windows,)
+
+
+def solve_normal_equations(gram: Floats, cross: Floats) -> Solution:
+    """Solve ``gram @ slopes = cross`` for any leading dimensions.
+
+    A regressor that the earlier ones already explain gets a slope of zero, as in R's ``lm``.
+    """
+    size = cross.shape[-1]
+    slopes, pivots = _solve(
+        np.ascontiguousarray(gram).reshape(-1, size, size),
+        np.ascontiguousarray(cross).reshape(-1, size),
+    )
+    return Solution(slopes.reshape(cross.shape), pivots.reshape(cross.shape[:-1]))
+
+
+def rolling_ols(rows: Floats, starts: Ints, stops: Ints) -> RollingFit:
+    """OLS of the last column of `rows` on a constant and the others, in each window."""
+    count, means, scatters = window_moments(rows[None], starts, stops)
+    mean, scatter = means[:, 0], scatters[:, 0]
+    gram, cross = scatter[:, :-1, :-1], scatter[:, :-1, -1]
+    solution = solve_normal_equations(gram, cross)
+    slopes = solution.slopes
+    if (delicate := np.flatnonzero(solution.smallest_pivot < _DELICATE)).size:
+        # One step of iterative refinement on the rows themselves restores the lost digits.
+        missed = np.empty((len(delicate), slopes.shape[1]))
+        for i, w in enumerate(delicate):
+            centred = rows[starts[w] : stops[w]] - mean[w]
+            missed[i] = (centred[:, -1] - centred[:, :-1] @ slopes[w]) @ centred[:, :-1]
+        slopes[delicate] += solve_normal_equations(gram[delicate], missed).slopes
+    squares = np.maximum(scatter[:, -1, -1] - np.einsum("wi,wi->w", slopes, cross), 0.0)
+    intercept = mean[:, -1] - np.einsum("wi,wi->w", slopes, mean[:, :-1])
+    return RollingFit(intercept, slopes, squares / count, solution.collinear)
+
+
+@compiled
+def _solve(grams: Floats, crosses: Floats) -> tuple[Floats, Floats]:
+    """Cholesky. Its accuracy does not depend on the regressors' scales, so none is applied."""
+    problems, size = crosses.shape
+    slopes, pivots = np.zeros((problems, size)), np.ones(problems)
+    factor, inverse = np.zeros((size, size)), np.zeros(size)
+    for p in range(problems):
+        for i in range(size):
+            left = 0.0
+            for j in range(i + 1):
+                left = grams[p, i, j]
+                for k in range(j):
+                    left -= factor[i, k] * factor[j, k]
+                if j < i:
+                    factor[i, j] = left * inverse[j]
+            pivot = left / grams[p, i, i] if grams[p, i, i] > 0 else 0.0
+            pivots[p] = min(pivots[p], pivot)
+            inverse[i] = 1.0 / np.sqrt(left) if pivot >= COLLINEAR else 0.0
+            left = crosses[p, i]
+            for k in range(i):
+                left -= factor[i, k] * slopes[p, k]
+            slopes[p, i] = left * inverse[i]
+        for i in range(size - 1, -1, -1):
+            slopes[p, i] *= inverse[i]
+            for k in range(i):
+                slopes[p, k] -= factor[i, k] * slopes[p, i]
+    return slopes, pivots

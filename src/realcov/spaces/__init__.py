@@ -1,0 +1,1 @@
+"""Matrices as vectors that dynamics can forecast, and back."""

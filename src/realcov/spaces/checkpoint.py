@@ -1,0 +1,89 @@
+"""The one place where matrices are validated, and repaired on request."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from realcov._types import Bools, Floats
+from realcov.errors import InputError
+
+REPAIRED = "matrices repaired, as they were not positive definite"
+# Both are eigenvalues of the correlation matrix, so neither depends on any asset's units.
+SINGULAR = 1e-10
+FLOOR = 1e-3
+
+
+def split_scale(matrices: Floats) -> tuple[Floats, Floats]:
+    """Standard deviations and correlation matrices. NaN where a variance is not positive."""
+    variances = np.einsum("...ii->...i", matrices)
+    deviations = np.sqrt(np.where(variances > 0, variances, np.nan))
+    return deviations, matrices / deviations[..., :, None] / deviations[..., None, :]
+
+
+def join_scale(deviations: Floats, correlations: Floats) -> Floats:
+    return correlations * (deviations[..., :, None] * deviations[..., None, :])
+
+
+def exceeds(matrices: Floats, floor: float) -> Bools:
+    """Whether the variances are positive and the correlations' eigenvalues above `floor`."""
+    from scipy.linalg.lapack import dpotrf
+
+    shifted = split_scale(matrices)[1] - floor * np.eye(matrices.shape[-1])
+    finite = np.asarray(np.isfinite(shifted).all(axis=(1, 2)))
+    try:
+        np.linalg.cholesky(shifted[finite])
+    except np.linalg.LinAlgError:
+        return finite & np.array([dpotrf(each)[1] == 0 for each in shifted])
+    return finite
+
+
+def floored(matrices: Floats, floor: float = FLOOR) -> Floats:
+    """Raise the correlation matrix's eigenvalues to `floor`, and keep the variances."""
+    deviations, correlations = split_scale(matrices)
+    values, vectors = np.linalg.eigh(correlations)
+    raised = (vectors * np.maximum(values, floor)[..., None, :]) @ vectors.mT
+    return join_scale(deviations, split_scale((raised + raised.mT) / 2)[1])
+
+
+def checked(
+    matrices: Floats,
+    dates: pd.DatetimeIndex,
+    assets: Sequence[str],
+    *,
+    allow_singular: bool = False,
+    repair: bool = False,
+) -> tuple[Floats, dict[str, int]]:
+    """Positive definite matrices and the count of repairs, or an error naming the day and asset."""
+    variances = np.einsum("dii->di", matrices)
+    if not (variances > 0).all():
+        day, asset = np.argwhere(~(variances > 0))[0]
+        raise InputError(
+            f"The variance of {assets[asset]} on {dates[day]:%Y-%m-%d} is not positive, which no "
+            "repair can mend. Correct or remove that day."
+        )
+    correlations = split_scale(matrices)[1]
+    if (lopsided := ~(np.abs(correlations - correlations.mT) < 1e-8)).any():
+        day, a, b = np.argwhere(lopsided)[0]
+        raise InputError(
+            f"The matrix of {dates[day]:%Y-%m-%d} is not symmetric and finite: see {assets[a]} "
+            f"and {assets[b]}. Correct that entry."
+        )
+    floor = -SINGULAR if allow_singular else SINGULAR
+    faulty = np.flatnonzero(~exceeds(matrices, floor))
+    if not faulty.size:
+        return matrices, {}
+    if repair:
+        mended = matrices.copy()
+        mended[faulty] = floored(matrices[faulty])
+        return mended, {REPAIRED: len(faulty)}
+    first = correlations[faulty[0]]
+    smallest = np.linalg.eigvalsh(first)[0]
+    blocks = (first[None, : i + 1, : i + 1] for i in range(len(assets)))
+    culprit = next(a for a, block in zip(assets, blocks, strict=True) if not exceeds(block, floor))
+    kind = "singular, as with fewer returns than assets" if smallest > -SINGULAR else "indefinite"
+    others = f" So are {len(faulty) - 1} later days'." if len(faulty) > 1 else ""
+    raise InputError(
+        f"The matrix of {dates[faulty[0]]:%Y-%m-%d} is not positive definite: it is {kind}, from "
+        f"the asset {culprit} on.{others} Remove such days, or pass --repair (repair=True)."
+    )

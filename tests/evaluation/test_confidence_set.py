@@ -1,0 +1,38 @@
+import numpy as np
+import pandas as pd
+import pytest
+from arch.bootstrap import MCS
+from numpy.testing import assert_allclose
+
+from realcov import InputError, model_confidence_set
+
+
+@pytest.fixture
+def losses():
+    noise = np.random.default_rng(0).normal(size=(200, 3))
+    return pd.DataFrame(noise + np.array([1.0, 0.0, 0.05]), columns=["bad", "good", "close"])
+
+
+@pytest.mark.parametrize("statistic", ["r", "max"])
+def test_it_is_archs_set_in_any_unit(losses, statistic):
+    peer = MCS(losses, 0.1, method=statistic, seed=0)
+    peer.compute()
+    ours = model_confidence_set(losses * 1e-12, statistic=statistic)
+    assert_allclose(ours.pvalues, peer.pvalues["Pvalue"][losses.columns])
+    assert ours.included == ["good", "close"]
+
+
+def test_a_row_of_mean_losses_is_refused(losses):
+    with pytest.raises(InputError, match="not their means"):
+        model_confidence_set(losses.mean().to_frame().T)
+
+
+def test_identical_best_models_are_both_kept(losses):
+    twins = losses[["bad", "good"]].assign(twin=losses["good"])
+    assert model_confidence_set(twins).included == ["good", "twin"]
+    assert model_confidence_set(twins[["good", "twin"]]).included == ["good", "twin"]
+
+
+def test_a_model_that_is_worse_by_a_constant_is_out(losses):
+    shifted = pd.DataFrame({"worse": losses["good"] + 0.1, "good": losses["good"]})
+    assert model_confidence_set(shifted).included == ["good"]
