@@ -6,7 +6,7 @@ ifneq ($(wildcard ../shared/data),)
 export REALCOV_DATA ?= $(abspath ../shared/data)
 endif
 
-.PHONY: replicate test quick lint book setup lock
+.PHONY: replicate test quick lint book bench setup lock
 
 replicate: $(READY)  ## run every chapter and build the book
 	$(BIN)/realcov replicate
@@ -26,12 +26,17 @@ lint: $(READY)
 book: $(READY)  ## build the book from the committed chapters
 	$(BIN)/realcov book
 
+bench: $(READY)  ## time each hot path beside its peers
+	for script in $(filter-out %/timing.py,$(wildcard benchmarks/*.py)); do \
+		$(BIN)/python $$script || exit; done
+
 setup: $(READY)
 
 $(READY): pyproject.toml requirements.lock
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv
 	test -x $(BIN)/uv || $(BIN)/python -m pip install --quiet --constraint requirements.lock uv
-	$(BIN)/uv pip install --quiet --python $(BIN)/python --requirement requirements.lock --editable .
+	$(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python \
+		--requirement requirements.lock --editable .
 	touch $@
 
 lock:  ## pin the dependencies again, after a change to pyproject.toml

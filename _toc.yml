@@ -8,8 +8,12 @@ parts:
   - caption: Replications
     chapters:
       - file: book/chapters/semicovariance
+      - file: book/chapters/harq
   - caption: Guide
     chapters:
+      - file: book/guide/forecasting
+      - file: book/guide/models
       - file: book/guide/rerun
+      - file: book/guide/performance
       - file: book/guide/architecture
       - file: book/bibliography

@@ -1,9 +1,13 @@
 """The examples in the README and the guide run as they are written."""
 
 import re
+import shlex
 
+import pandas as pd
 import pytest
 
+from realcov import write_measures
+from realcov.data.registry import datasets
 from realcov.report.project import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "book").rglob("*.md"))]
@@ -21,3 +25,20 @@ def test_python_examples(page, require_data, monkeypatch, tmp_path):
     names = {}
     exec(compile(code, page.name, "exec"), names)
     assert "realcov" in names
+
+
+def commands(page):
+    lines = "".join(blocks(page, "console")).replace("\\\n", " ").splitlines()
+    wanted = ("$ realcov backtest", "$ realcov forecast", "$ realcov models")
+    return [shlex.split(line, comments=True)[2:] for line in lines if line.startswith(wanted)]
+
+
+@pytest.mark.parametrize("page", [p for p in PAGES if commands(p)], ids=lambda p: p.name)
+def test_commands(page, cli, measures, require_data, monkeypatch, tmp_path):
+    monkeypatch.chdir(tmp_path)
+    write_measures(measures, "measures.csv")
+    pd.DataFrame(measures.returns, measures.dates, measures.assets).to_csv("returns.csv")
+    for arguments in commands(page):
+        require_data(*set(arguments) & set(datasets()))
+        status, _, errors = cli(*arguments)
+        assert status == 0, errors

@@ -8,7 +8,9 @@ from realcov.data.intraday import IntradayReturns
 from realcov.data.simulated import simulate_market
 from realcov.errors import InputError
 from realcov.evaluation.confidence_set import model_confidence_set
+from realcov.evaluation.inference import diebold_mariano, mincer_zarnowitz, value_at_risk_coverage
 from realcov.evaluation.losses import losses
+from realcov.evaluation.summary import summarize
 from realcov.measures.datasets import load, load_intraday
 from realcov.measures.realized import realized_measures
 from realcov.models.har import Har
@@ -24,16 +26,20 @@ __all__ = [
     "Lags",
     "Lasso",
     "Measures",
+    "diebold_mariano",
     "forecast",
     "get_model",
     "load",
     "load_intraday",
     "losses",
+    "mincer_zarnowitz",
     "model_confidence_set",
     "read_measures",
     "read_returns",
     "realized_measures",
     "run_backtest",
     "simulate_market",
+    "summarize",
+    "value_at_risk_coverage",
     "write_measures",
 ]

@@ -12,7 +12,7 @@ import pandas as pd
 from realcov._types import Ints
 from realcov.backtest.parallel import run_tasks
 from realcov.backtest.results import Backtest, Forecasts
-from realcov.backtest.schedule import DEFAULT_WINDOW, Schedule, check_count
+from realcov.backtest.schedule import DEFAULT_WINDOW, Schedule, check_count, default_window
 from realcov.data.daily import Measures
 from realcov.data.dates import as_day
 from realcov.errors import InputError
@@ -75,7 +75,7 @@ def run_backtest(
     history = max(model.history for model in named.values())
     check_count("The horizon", horizon)
     rows = len(measures.dates) - history + 1 - (1 if iterated else horizon) - horizon
-    default = max(min(DEFAULT_WINDOW, 2 * rows // 3), 1)
+    default = default_window(rows)
     schedule = Schedule(default if window is None else window, horizon, expanding, iterated)
     _check(measures, named, schedule, rows)
     first = schedule.first_origin(history)
@@ -131,8 +131,8 @@ def _check(measures: Measures, models: dict[str, Model], schedule: Schedule, row
     days = len(measures.dates)
     if (negative := measures.diagonal() < 0).any():
         raise InputError(
-            f"The variance of {measures.locate(negative)} is negative, and a variance model needs "
-            "it positive. Correct or remove that day."
+            f"The variance of {measures.locate(negative)} is not positive but negative. "
+            "Correct or remove that day."
         )
     for name, model in models.items():
         for need in model.needs:

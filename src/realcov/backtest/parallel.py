@@ -12,6 +12,7 @@ from realcov.errors import InputError
 from realcov.models.base import Block, Forecaster, Windows
 
 Task = tuple[Forecaster, Windows]
+_PATIENCE = 1.0  # seconds before a bar appears
 
 
 @cache
@@ -30,7 +31,7 @@ def run_tasks(tasks: Sequence[Task], jobs: int, progress: bool | None) -> Iterat
     # One BLAS thread, so that workers do not fight and sums do not depend on their number.
     with (
         _thread_pools().limit(limits=1, user_api="blas"),
-        tqdm(total=total, desc="Forecasting", unit="", delay=1, disable=not shown) as bar,
+        tqdm(total=total, desc="Forecasting", unit="", delay=_PATIENCE, disable=not shown) as bar,
     ):
         pool = Parallel(jobs, prefer="threads", return_as="generator")
         results = pool(delayed(forecaster)(windows) for forecaster, windows in tasks)

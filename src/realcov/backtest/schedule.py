@@ -17,6 +17,11 @@ def check_count(name: str, value: object) -> None:
         raise InputError(f"{name} must be a whole number of at least 1, not {value!r}.")
 
 
+def default_window(rows: int) -> int:
+    """1,000, or two thirds of the regression `rows` if that is fewer."""
+    return max(min(DEFAULT_WINDOW, 2 * rows // 3), 1)
+
+
 @dataclass(frozen=True)
 class Schedule:
     """`window` counts regression rows; in an expanding scheme, those of the first fit."""

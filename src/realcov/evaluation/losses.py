@@ -24,7 +24,7 @@ def qlike(forecast: Floats, actual: Floats) -> Floats:
     return ratio - np.log(ratio) - 1
 
 
-VARIANCE_LOSSES: dict[str, Callable[[Floats, Floats], Floats]] = {
+LOSSES: dict[str, Callable[[Floats, Floats], Floats]] = {
     "mse": squared_error,
     "mae": absolute_error,
     "qlike": qlike,
@@ -34,14 +34,14 @@ VARIANCE_LOSSES: dict[str, Callable[[Floats, Floats], Floats]] = {
 def losses(backtest: Backtest, loss: str, asset: str | None = None) -> pd.DataFrame:
     """A row per target day and a column per model: the mean over the assets, or one `asset`'s."""
     assets = backtest.measures.assets
-    if loss not in VARIANCE_LOSSES:
-        raise unknown("loss", loss, VARIANCE_LOSSES)
+    if loss not in LOSSES:
+        raise unknown("loss", loss, LOSSES)
     if asset is not None and asset not in assets:
         raise unknown("asset", asset, assets)
     kept = slice(None) if asset is None else [assets.index(asset)]
     actual = backtest.actual_variances[:, kept]
     columns = {
-        name: VARIANCE_LOSSES[loss](each.variances[:, kept], actual).mean(axis=1)
+        name: LOSSES[loss](each.variances[:, kept], actual).mean(axis=1)
         for name, each in backtest.items()
     }
     return pd.DataFrame(columns, backtest.targets)

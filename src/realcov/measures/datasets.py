@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from realcov.data import b3
+from realcov.data import b3, published
 from realcov.data.daily import Measures
 from realcov.data.intraday import IntradayReturns
 from realcov.errors import unknown
@@ -28,4 +28,7 @@ INTRADAY: dict[str, Callable[[], IntradayReturns]] = {
 }
 DAILY: dict[str, Callable[[], Measures]] = {
     "b3": lambda: realized_measures(load_intraday("b3")).with_returns(b3.daily_returns()),
+    "dow10": published.dow10,
+    "oxford_man": published.oxford_man,
+    "sp500": published.sp500,
 }

@@ -101,7 +101,7 @@ class Model(ABC):
 
     def fits_per_block(self, assets: int) -> int:
         """Blocks have this fixed size and start cold, so no result depends on the workers."""
-        return 2048
+        return 16_384
 
     @abstractmethod
     def prepare(self, sample: Sample) -> Plan:

@@ -78,7 +78,7 @@ class Har(Model):
         return 1 + len(self.regressors)
 
     def fits_per_block(self, assets: int) -> int:
-        return 128 if self.lasso else 2048
+        return 128 if self.lasso else super().fits_per_block(assets)
 
     def design(self, measures: Measures, horizon: int = 1) -> tuple[pd.Series, pd.DataFrame]:
         """One asset's target and regressors, dated by the first day of the target."""

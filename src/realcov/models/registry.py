@@ -37,3 +37,12 @@ def get_model(name: str) -> Model:
 def model_names() -> list[str]:
     """Every name that `get_model` takes."""
     return list(MODELS)
+
+
+def catalogue() -> dict[str, dict[str, str]]:
+    """Names and descriptions, under headings."""
+
+    def described(model: Model, about: str) -> str:
+        return about + (f" (needs {', '.join(model.needs)})" if model.needs else "")
+
+    return {"Variances": {name: described(*entry) for name, entry in MODELS.items()}}

@@ -20,7 +20,7 @@ from realcov.data.intraday import IntradayReturns
 from realcov.data.writing import write_csv
 from realcov.report import figures, scoreboard
 from realcov.report.claims import Grade, Grader, grades_frame, read_claims
-from realcov.report.inputs import Inputs, check_parameters, resolve
+from realcov.report.inputs import Inputs, check_parameters, names_in, resolve
 from realcov.report.markup import listing
 from realcov.report.project import chapter_info
 from realcov.report.provenance import provenance
@@ -75,6 +75,17 @@ class Chapter:
         """A data set's measures, or what stands in for them, cut to the parameters."""
         return self._inputs.measures(dataset)
 
+    def load_all(self) -> dict[str, Measures]:
+        """Each of the chapter's data sets; or a reader's file alone."""
+        names = self._inputs.info.datasets
+        if self.source == "file":
+            return {"Your data": self.load(names[0])}
+        return {name: self.load(name) for name in names}
+
+    @property
+    def horizons(self) -> list[int]:
+        return list(dict.fromkeys(map(int, names_in(self._inputs.parameters["horizons"]))))
+
     def load_intraday(self, dataset: str) -> IntradayReturns | None:
         """The returns behind them. None for a reader's file, which holds daily measures."""
         return self._inputs.intraday(dataset)
@@ -120,6 +131,7 @@ class Chapter:
         formats: str | Mapping[str, str] = ".3f",
         bold: pd.DataFrame | None = None,
         why: str | Mapping[str, str] = "",
+        folded: bool = False,
     ) -> None:
         """Show, grade and save a table. `name` is the paper's number for it, or a title of ours.
 
@@ -145,7 +157,10 @@ class Chapter:
         heading = scoreboard.title(name, "Table")
         legend = " The published value is below ours." if grades else ""
         head = self._caption(heading, caption + legend, stem, csv="CSV", tex="LaTeX")
-        display(_html(head + table.to_html(), heading), raw=True)
+        body = table.to_html()
+        if folded:
+            body = f'<details class="realcov"><summary>Show the table</summary>{body}</details>'
+        display(_html(head + body, heading), raw=True)
 
     def figure(self, name: str, figure: Figure, caption: str) -> None:
         """Show and save a figure. The caption says what to see."""

@@ -138,6 +138,8 @@ def lines(
                 )
                 if points is not None:
                     axes.plot(points[name], MARKERS[i % 8], color=style["color"], mfc="none")
+            if pd.api.types.is_string_dtype(frame.index):
+                _name_ticks(axes, frame.index, room=100 // columns)
             if level is not None:
                 axes.axhline(level, color="#555555", linewidth=0.7)
             for which in log:
@@ -153,7 +155,15 @@ def bars(frames: Frames, ylabel: str, xlabel: str = "", *, height: float = 2.3) 
             for i, (name, series) in enumerate(frame.items()):
                 places = np.arange(len(frame)) - 0.4 + (i + 0.5) * width
                 axes.bar(places, series, width, label=_key(name), color=COLOURS[i % 8])
+            axes.locator_params("y", integer=True)
             _name_ticks(axes, frame.index)
+    return figure
+
+
+def histogram(values: pd.Series, xlabel: str, ylabel: str) -> Figure:
+    with _panels(values, 1, 1.8, xlabel, ylabel) as (figure, [(axes, _)]):
+        axes.hist(values, bins=8, color=COLOURS[0], edgecolor="white")
+        axes.locator_params("y", integer=True)
     return figure
 
 
@@ -185,9 +195,10 @@ def against_published(points: Mapping[str, pd.DataFrame]) -> Figure:
     return figure
 
 
-def _name_ticks(axes: Axes, names: pd.Index) -> None:
+def _name_ticks(axes: Axes, names: pd.Index, room: int = 100) -> None:
+    """Slanted if they need more than `room` characters."""
     labels = [str(name) for name in names]
-    crowded = max(map(len, labels)) * len(labels) > 100
+    crowded = max(map(len, labels)) * len(labels) >= room
     slant: dict[str, Any] = {"rotation": 35, "ha": "right"} if crowded else {}
     axes.set_xticks(range(len(labels)), labels, **slant)
     axes.grid(False, axis="x")

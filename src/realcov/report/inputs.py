@@ -33,7 +33,12 @@ class _LookAlike:
     has_returns: bool = True
 
 
-_LOOK_ALIKES = {"b3": _LookAlike(6, 520, "2019-01-01")}
+_LOOK_ALIKES = {
+    "b3": _LookAlike(6, 520, "2019-01-01"),
+    "dow10": _LookAlike(6, 400, "2007-06-01", ("rc",)),
+    "oxford_man": _LookAlike(2, 500, "2018-06-01", ("rc",)),
+    "sp500": _LookAlike(1, 600, "2011-05-02", has_returns=False),
+}
 
 
 def names_in(given: object) -> list[str]:

@@ -44,8 +44,18 @@ def plain(text: object) -> str:
 
 
 def listing(names: Iterable[object], none: str = "none") -> str:
-    """ "A, B and C"."""
+    """As in "A, B and C"."""
     items = [str(name) for name in names]
     if len(items) < 2:
         return items[0] if items else none
     return f"{', '.join(items[:-1])} and {items[-1]}"
+
+
+def share(cases: Iterable[object]) -> str:
+    """How many are true, as in "3 of 8"."""
+    truths = [bool(case) for case in cases]
+    return f"{sum(truths)} of {len(truths)}"
+
+
+def days(count: int) -> str:
+    return "1 day" if count == 1 else f"{count} days"

@@ -11,6 +11,7 @@ import pandas as pd
 from sphinx.application import Sphinx
 
 from realcov.data.registry import datasets
+from realcov.models.registry import catalogue
 from realcov.report import figures, scoreboard
 from realcov.report.claims import Grade, grades_frame, read_grades
 from realcov.report.project import CHAPTERS, results_folder
@@ -61,7 +62,16 @@ def _datasets(root: Path) -> str:
     return "\n".join(rows)
 
 
+def _models(root: Path) -> str:
+    tables = []
+    for heading, entries in catalogue().items():
+        rows = [f"| `{name}` | {about} |" for name, about in entries.items()]
+        tables.append("\n".join([f"| {heading} | |", "|---|---|", *rows]))
+    return "\n\n".join(tables)
+
+
 _GENERATORS: dict[str, Callable[[Path], str]] = {
+    "models": _models,
     "agreement": _agreement,
     "datasets": _datasets,
     "verdicts": _verdicts,

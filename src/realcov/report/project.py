@@ -44,6 +44,9 @@ CHAPTERS = {
     info.name: info
     for info in (
         ChapterInfo("semicovariance", "Realized semicovariances", "ricco2021", ("b3",), True),
+        ChapterInfo(
+            "harq", "HARQ and log-HAR", "chen", ("b3", "sp500", "oxford_man", "dow10"), False
+        ),
     )
 }
 

@@ -62,6 +62,6 @@ def notes(grades: list[Grade], verdict: str, page: str = "", *, anchors: bool = 
 
 
 def title(name: str, kind: str) -> str:
-    """ "Table 4.2" for one of the paper's numbers; a name of our own stands as it is."""
+    """Such as "Table 4.2" for one of the paper's numbers; a name of our own stands as it is."""
     is_number = all(char.isdigit() or char.isupper() or char in ".–" for char in name)
-    return f"{kind} {name}" if is_number else name
+    return f"{kind}{'s' * ('–' in name)} {name}" if is_number else name

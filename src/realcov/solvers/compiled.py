@@ -20,5 +20,5 @@ def compiled(function: Function) -> Function:
 
 def helper(function: Function) -> Function:
     """The same for a function that only compiled code calls, which is quicker to compile."""
-    options = _OPTIONS | {"no_cpython_wrapper": True}
+    options: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True}
     return cast(Function, numba.njit(**options)(function))

@@ -10,8 +10,8 @@ from realcov.solvers.moments import window_moments
 
 # A pivot is the share of a regressor's variance that the earlier ones leave unexplained.
 COLLINEAR = 1e-12
-# Cross-products square the condition number. Below this pivot they keep fewer than ten digits.
-_DELICATE = 1e-4
+# Cross-products square the condition number. Below this pivot they keep fewer than nine digits.
+_DELICATE = 1e-5
 
 
 class Solution(NamedTuple):
@@ -52,14 +52,28 @@ def rolling_ols(rows: Floats, starts: Ints, stops: Ints) -> RollingFit:
     slopes = solution.slopes
     if (delicate := np.flatnonzero(solution.smallest_pivot < _DELICATE)).size:
         # One step of iterative refinement on the rows themselves restores the lost digits.
-        missed = np.empty((len(delicate), slopes.shape[1]))
-        for i, w in enumerate(delicate):
-            centred = rows[starts[w] : stops[w]] - mean[w]
-            missed[i] = (centred[:, -1] - centred[:, :-1] @ slopes[w]) @ centred[:, :-1]
+        own = starts[delicate], stops[delicate], mean[delicate], slopes[delicate]
+        missed = _residual_products(np.ascontiguousarray(rows), *own)
         slopes[delicate] += solve_normal_equations(gram[delicate], missed).slopes
     squares = np.maximum(scatter[:, -1, -1] - np.einsum("wi,wi->w", slopes, cross), 0.0)
     intercept = mean[:, -1] - np.einsum("wi,wi->w", slopes, mean[:, :-1])
     return RollingFit(intercept, slopes, squares / count, solution.collinear)
+
+
+@compiled
+def _residual_products(
+    rows: Floats, starts: Ints, stops: Ints, means: Floats, slopes: Floats
+) -> Floats:
+    windows, size = slopes.shape
+    products = np.zeros((windows, size))
+    for w in range(windows):
+        for t in range(starts[w], stops[w]):
+            residual = rows[t, size] - means[w, size]
+            for i in range(size):
+                residual -= slopes[w, i] * (rows[t, i] - means[w, i])
+            for i in range(size):
+                products[w, i] += residual * (rows[t, i] - means[w, i])
+    return products
 
 
 @compiled

@@ -1,0 +1,74 @@
+"""The public data sets that come as daily measures. All are converted to decimal returns."""
+
+import warnings
+from pathlib import Path
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from realcov._types import Floats
+from realcov.data.daily import Measures
+from realcov.data.registry import dataset
+
+_FROM_PERCENT = 0.01
+
+
+def _read_r(path: Path, **options: Any) -> Any:
+    """The one object in an R data file."""
+    import rdata
+
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Unknown encoding")
+        (only,) = rdata.read_rda(path, **options).values()
+    return only
+
+
+def _xts_frame(values: Any, attributes: Any) -> pd.DataFrame:
+    return values.to_pandas().set_axis(pd.to_datetime(attributes["index"], unit="s"))
+
+
+def unstack_triangles(rows: Floats) -> Floats:
+    """Symmetric matrices from lower triangles that are stacked column by column."""
+    size = int(np.sqrt(2 * rows.shape[1]))
+    a, b = np.triu_indices(size)
+    matrices = np.empty((len(rows), size, size))
+    matrices[:, a, b] = matrices[:, b, a] = rows
+    return matrices
+
+
+def sp500() -> Measures:
+    """Its quarticity is on a scale of the source's own, which changes no forecast."""
+    path = dataset("sp500").fetch()["SP500RM.RData"]
+    frame = _read_r(path, constructor_dict={"xts": _xts_frame})
+    columns = {"bp": "BPV", "positive": "RVp", "negative": "RVn", "rq": "RQ"}
+    others = {name: frame[column] for name, column in columns.items()}
+    return Measures.from_variances(frame["RV"].rename("SP500"), **others).rescaled(_FROM_PERCENT)
+
+
+def oxford_man() -> Measures:
+    """On the days that both indices have; the others are counted."""
+    files = dataset("oxford_man").fetch()
+    frames = {"SPX": _read_r(files["sp500.rda"]), "DJI": _read_r(files["dji.rda"])}
+    both = pd.concat({name: each.to_pandas() for name, each in frames.items()}, axis=1, sort=True)
+    shared = both.dropna().swaplevel(axis=1)
+    events = {"days left out, as one index lacks them": len(both) - len(shared)}
+    rv, returns = shared["rv"], shared["r"].to_numpy()
+    measures = Measures(rv.index, tuple(rv), {"rc": rv.to_numpy()}, returns, events)
+    return measures.rescaled(_FROM_PERCENT)
+
+
+def dow10_returns(kind: Literal["open-to-close", "close-to-close"]) -> pd.DataFrame:
+    path = dataset("dow10").fetch()["10_dim_daily_return.csv"]
+    suffix = {"open-to-close": " O-to-C", "close-to-close": " C-to-C"}[kind]
+    frame = pd.read_csv(path, index_col="Date", parse_dates=True).filter(like=suffix)
+    return frame.rename(columns=lambda name: name.removesuffix(suffix)) * _FROM_PERCENT
+
+
+def dow10() -> Measures:
+    """With open-to-close returns, since the covariances cover the trading day only."""
+    frame = pd.read_csv(dataset("dow10").fetch()["10_dim_realized_covar.csv"], index_col="Date")
+    returns = dow10_returns("open-to-close")
+    dates = pd.to_datetime(frame.index, format="%d/%m/%Y")
+    measures = Measures(dates, tuple(returns), {"rc": unstack_triangles(frame.to_numpy())})
+    return measures.rescaled(_FROM_PERCENT).with_returns(returns)

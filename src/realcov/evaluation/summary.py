@@ -1,0 +1,60 @@
+"""A ranked table of a backtest."""
+
+import numpy as np
+import pandas as pd
+
+from realcov.backtest.results import Backtest
+from realcov.errors import InputError, unknown
+from realcov.evaluation.confidence_set import FEWEST_DAYS, model_confidence_set
+from realcov.evaluation.inference import diebold_mariano, value_at_risk_coverage
+from realcov.evaluation.losses import LOSSES, losses
+from realcov.models.har import FILTERED
+from realcov.spaces.checkpoint import REPAIRED
+
+# Losses that a noisy measure does not mislead come first.
+_PREFERRED = ("qlike", "mse")
+
+
+def summarize(
+    backtest: Backtest, loss: str | None = None, *, level: float = 0.9, seed: int = 0
+) -> pd.DataFrame:
+    """A row per model, the best first: mean losses, the confidence set, and counts of events.
+
+    By default it ranks by the first of QLIKE and MSE that every model has on every day. ``ratio``
+    and ``dm_pvalue`` compare that loss with the first model's. A loss is empty where it is not
+    defined on some day, and the tests are empty below ten forecasts.
+    """
+    if loss is not None and loss not in LOSSES:
+        raise unknown("loss", loss, LOSSES)
+    daily = {name: each for name in LOSSES if not (each := losses(backtest, name)).empty}
+    means = pd.DataFrame({name: each.mean(skipna=False) for name, each in daily.items()})
+    means = means.reindex(list(backtest))
+    loss = loss or means.filter(_PREFERRED).count().idxmax()
+    if loss not in means or means[loss].isna().all():
+        raise InputError(f"No model has the loss {loss} on every day. Choose another.")
+    ranked = daily[loss][means[loss].dropna().index]
+    baseline, horizon = ranked.columns[0], backtest.schedule.horizon
+
+    table = means.copy()
+    table.insert(0, "rank", means[loss].rank(method="min").astype("Int64"))
+    table.insert(1, "ranked_by", loss)
+    table.insert(2, "forecasts", len(ranked))
+    table["ratio"] = means[loss] / means.loc[baseline, loss]
+    table["dm_pvalue"] = table["mcs_pvalue"] = np.nan
+    table["in_mcs"] = pd.Series(dtype="boolean")
+    if len(ranked) >= FEWEST_DAYS:
+        tests = {m: diebold_mariano(ranked[m], ranked[baseline], horizon) for m in ranked}
+        table["dm_pvalue"] = pd.Series({name: test.pvalue for name, test in tests.items()})
+        block = max(int(np.sqrt(len(ranked))), horizon)
+        confidence = model_confidence_set(ranked, level, block=block, seed=seed)
+        table["mcs_pvalue"] = confidence.pvalues
+        table["in_mcs"] = confidence.members.astype("boolean")
+    if backtest.measures.has("returns") and not (risk := value_at_risk_coverage(backtest)).empty:
+        table["var_hit_rate"] = risk["hit_rate"].groupby(level=0).mean()
+        table["var_rejections"] = (risk["joint_pvalue"] < 0.05).groupby(level=0).sum()
+    events = [each.events for each in backtest.values()]
+    table["refit_every"] = [each.refit_every for each in backtest.values()]
+    table["filtered"] = [each.get(FILTERED, 0) for each in events]
+    table["repaired"] = [each.get(REPAIRED, 0) for each in events]
+    table["events"] = ["; ".join(f"{n} {event}" for event, n in each.items()) for each in events]
+    return table.sort_values("rank", kind="stable").rename_axis("model")

@@ -1,0 +1,53 @@
+"""These run over every registered model, present and future."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+from realcov import get_model, run_backtest
+from realcov.models.registry import model_names
+
+pytestmark = pytest.mark.parametrize("name", model_names())
+
+
+def schemes(name):
+    yield {"horizon": 1}
+    yield {"horizon": 5, "expanding": True, "refit_every": 2}
+    if get_model(name).can_iterate:
+        yield {"horizon": 5, "iterated": True}
+
+
+def test_no_look_ahead(measures, name):
+    origin = 207
+
+    def inflated(values):
+        # Uneven, since a common factor would leave correlations and weights as they were.
+        uneven = np.arange(1, len(measures.assets) + 1)
+        factor = 100 * (np.outer(uneven, uneven) + np.diag(uneven) if values.ndim == 3 else uneven)
+        return np.concatenate([values[: origin + 1], values[origin + 1 :] * factor])
+
+    values = {measure: inflated(each) for measure, each in measures.values.items()}
+    changed = replace(measures, values=values, returns=inflated(measures.returns))
+    for scheme in schemes(name):
+        before, after = (run_backtest(m, name, window=180, **scheme) for m in (measures, changed))
+        known = before.positions <= origin
+        assert 0 < known.sum() < len(known)
+        assert_array_equal(after[name].values[known], before[name].values[known])
+        assert not np.array_equal(after[name].values[~known], before[name].values[~known])
+
+
+def test_decimal_and_percent_data_give_the_same_forecasts(measures, name):
+    model = get_model(name)
+    factor = 1 if model.output == "weights" else 1e4
+    for scheme in schemes(name):
+        decimal, percent = (
+            run_backtest(m, name, window=180, **scheme)[name].values
+            for m in (measures, measures.rescaled(100))
+        )
+        if model.depends_on_units:
+            assert not np.allclose(percent, decimal * factor, rtol=1e-4, atol=0)
+            assert "unit" in type(model).__doc__
+        else:
+            assert_allclose(percent, decimal * factor, rtol=1e-6, equal_nan=False)
