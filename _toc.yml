@@ -9,6 +9,7 @@ parts:
     chapters:
       - file: book/chapters/semicovariance
       - file: book/chapters/harq
+      - file: book/chapters/correlation
   - caption: Guide
     chapters:
       - file: book/guide/forecasting

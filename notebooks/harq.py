@@ -13,7 +13,6 @@ horizons = "1,5,22"
 seed = 0
 
 # %% tags=["hide-input"]
-from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -363,6 +362,9 @@ chapter.table(
     "Diebold-Mariano tests at 5%, counted over the series with quarticity, both schemes, all horizons and both losses. The cases are far from independent.",
     formats=".0f",
 )
+chapter.interpret(f"""
+    Read these with care. All but one of the series are `b3` stocks, whose {len(first_studies["b3"].targets)} forecasts start in the crash of March 2020. On so few days the tests have little power, here and in the confidence sets below, and "no significant difference" is weak evidence of none.
+""")
 for key, (_, row) in zip(
     ["harp-stands-in", "quarticity-adds-little"], duels.iterrows(), strict=False
 ):
@@ -470,7 +472,7 @@ chapter.section(
 
 # %%
 one = panels[lead].select(panels[lead].assets[:1])
-unfiltered = replace(models["HARQ"], insanity_filter=False)
+unfiltered = get_model("harq", insanity_filter=False)
 study = run_backtest(one, possible(one) | {"raw": unfiltered}, window=window)
 replaced = study["HARQ"].values[:, 0] != study["raw"].values[:, 0]
 qlike = losses(study, "qlike")[["HAR", "HARQ", "log-HAR"]]
@@ -547,7 +549,7 @@ if chapter.graded:
         In decimals, log-HARQ's QLIKE is {gain.iloc[0]:.1%} below log-HAR's. In percent it is {-gain.iloc[1]:.1%} above. `realcov` does not rescale your data, so use decimals to get the thesis's model.
     """)
     chapter.conclude(f"""
-        **The logarithm is the safe choice.** One day ahead, log-HAR beats both HARQ and HARP in {share(beats_both)} comparisons, and it needs no quarticity. A square mostly does the work of quarticity: HARQ is significantly better than HARP in only {duels.iloc[0, 0]:.0f} of {duels.iloc[0].sum():.0f} cases. We add two cautions. On `sp500`, HARQ loses to HAR under QLIKE only because of the {replaced.sum()} days on which it is filtered. And log-HARQ's small edge over log-HAR is gone when returns are in percent.
+        **The logarithm is the safe choice.** One day ahead, log-HAR beats both HARQ and HARP in {share(beats_both)} comparisons, and it needs no quarticity. A square mostly does the work of quarticity: HARQ is significantly better than HARP in only {duels.iloc[0, 0]:.0f} of {duels.iloc[0].sum():.0f} cases. We add two cautions. On rolling windows of `sp500`, HARQ loses to HAR under QLIKE only because of the {replaced.sum()} days on which it is filtered. And log-HARQ's small edge over log-HAR is gone when returns are in percent.
     """)
 
 # %% [markdown]

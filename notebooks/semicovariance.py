@@ -289,7 +289,7 @@ chapter.finding(
 # ### Before and after March 2020
 
 # %% tags=["remove-input"]
-before = stocks.dates[har.history :] < "2020-03-01"
+before = stocks.dates[Har().history :] < "2020-03-01"
 chapter.section(
     has_parts
     | {"30 rows on each side of March 2020": min(before.sum(), (~before).sum()) >= 30}

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from realcov._types import Ints
+from realcov.backtest.memory import check_memory
 from realcov.backtest.parallel import run_tasks
 from realcov.backtest.results import Backtest, Forecasts
 from realcov.backtest.schedule import DEFAULT_WINDOW, Schedule, check_count, default_window
@@ -187,6 +188,9 @@ class _Run:
         if strangers := [name for name in given if name not in models]:
             raise InputError(f"refit_every names {strangers[0]!r}, which is not among the models.")
         intervals = dict.fromkeys(models, 1) | dict(given)
+        if jobs == 0:
+            raise InputError("jobs must be a positive number of workers, or -1 for all cores.")
+        check_memory(self.sample.measures, models, jobs)
         size = len(self.sample.measures.assets)
         plans, blocks = {}, {}
         for name, model in models.items():

@@ -8,7 +8,6 @@ from joblib import Parallel, delayed
 from threadpoolctl import ThreadpoolController
 from tqdm import tqdm
 
-from realcov.errors import InputError
 from realcov.models.base import Block, Forecaster, Windows
 
 Task = tuple[Forecaster, Windows]
@@ -24,8 +23,6 @@ def _thread_pools() -> ThreadpoolController:
 
 def run_tasks(tasks: Sequence[Task], jobs: int, progress: bool | None) -> Iterator[Block]:
     """The results in order. Workers are threads, since the hot loops release the GIL."""
-    if jobs == 0:
-        raise InputError("jobs must be a positive number of workers, or -1 for all cores.")
     shown = sys.stderr.isatty() if progress is None else progress
     total = sum(len(windows.origins) for _, windows in tasks)
     # One BLAS thread, so that workers do not fight and sums do not depend on their number.

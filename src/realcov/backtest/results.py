@@ -85,6 +85,11 @@ class Backtest(Mapping[str, Forecasts]):
         """The mean over each horizon, (origins, assets). NaN where it is still to come."""
         return self._coming(self.measures.diagonal())
 
+    @cached_property
+    def actual_matrices(self) -> Floats:
+        """The same for whole matrices, as measured: never repaired."""
+        return self._coming(self.measures.matrices())
+
     @property
     def events(self) -> pd.DataFrame:
         """Everything that was filtered, repaired or did not converge, by model."""
@@ -99,6 +104,9 @@ class Backtest(Mapping[str, Forecasts]):
         assets, days = self.measures.assets, len(self.positions)
         a = b = np.arange(len(assets))
         forecast, actual = self[model].values, self.actual_variances
+        if self[model].output == "matrices":
+            a, b = np.triu_indices(len(assets))
+            forecast, actual = forecast[:, a, b], self.actual_matrices[:, a, b]
         columns = {
             "model": pd.Categorical([model], list(self)).repeat(days * len(a)),
             "origin": self.origins.repeat(len(a)),

@@ -72,3 +72,17 @@ def dow10() -> Measures:
     dates = pd.to_datetime(frame.index, format="%d/%m/%Y")
     measures = Measures(dates, tuple(returns), {"rc": unstack_triangles(frame.to_numpy())})
     return measures.rescaled(_FROM_PERCENT).with_returns(returns)
+
+
+def banks() -> Measures:
+    """The files have no dates, so they are taken from the NYSE calendar, and counted."""
+    from exchange_calendars import get_calendar
+
+    files = dataset("banks").fetch()
+    names = {"rc": "RC", "positive": "PSC", "negative": "NSC", "mixed": "MSC"}
+    values = {
+        name: unstack_triangles(pd.read_csv(files[f"{file}.csv"]).to_numpy(float))
+        for name, file in names.items()
+    }
+    dates = get_calendar("XNYS", start="2012-01-03", end="2021-12-31").sessions
+    return Measures(dates, ("SPY", "BAC", "C", "GS", "JPM", "WFC"), values)

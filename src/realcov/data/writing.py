@@ -9,12 +9,15 @@ from pathlib import Path
 from typing import TextIO
 
 import pandas as pd
+import pyarrow as pa
+from pyarrow.compute import binary_join_element_wise
 
 from realcov.errors import InputError
 
 # A spreadsheet runs a cell that starts like a formula, unless an apostrophe comes first.
 _FORMULA = r"'*[=+\-@\t\r]"
 _NUMBER = re.compile(r"[+-]?[\d.]+(e[+-]?\d+)?\**", re.IGNORECASE)
+_ROWS_AT_ONCE = 200_000
 
 
 def guard_cell(text: str) -> str:
@@ -47,12 +50,34 @@ def replacing(path: Path) -> Iterator[Path]:
             draft.replace(path)
 
 
+def _quoted(value: object) -> str:
+    if not isinstance(value, str):
+        return str(value)
+    text = guard_cell(value)
+    return '"' + text.replace('"', '""') + '"' if re.search('[,"\r\n]', text) else text
+
+
+def _cells(column: pd.Series) -> pa.Array:
+    """A column as CSV text. Arrow prints the shortest digits that give a float back exactly."""
+    if column.dtype == float:
+        return pa.array(column).cast(pa.string()).fill_null("")
+    codes, distinct = pd.factorize(column)
+    if isinstance(distinct, pd.DatetimeIndex):
+        distinct = distinct.strftime("%Y-%m-%d")
+    texts = pa.array([*map(_quoted, distinct), ""])
+    return texts.take(codes % len(texts))
+
+
 def write_csv(frame: pd.DataFrame, target: Path | TextIO) -> None:
     """CSV with floats in full, and text that stays text."""
-    guarded = frame.rename(columns=lambda name: guard_cell(str(name)))
-    for name in guarded.select_dtypes(exclude=["number", "datetime", "bool"]):
-        guarded[name] = guarded[name].map(lambda x: guard_cell(x) if isinstance(x, str) else x)
-    guarded.to_csv(target, index=False, lineterminator="\n")
+    if isinstance(target, Path):
+        with target.open("w", encoding="utf-8", newline="") as file:
+            return write_csv(frame, file)
+    target.write(",".join(_quoted(str(name)) for name in frame) + "\n")
+    for at in range(0, len(frame), _ROWS_AT_ONCE):
+        columns = [_cells(each) for _, each in frame.iloc[at : at + _ROWS_AT_ONCE].items()]
+        target.write("\n".join(binary_join_element_wise(*columns, ",").to_pylist()) + "\n")
+    return None
 
 
 def check_table_path(path: Path) -> None:

@@ -7,7 +7,8 @@ import pandas as pd
 
 from realcov._types import Floats
 from realcov.backtest.results import Backtest
-from realcov.errors import unknown
+from realcov.errors import InputError, unknown
+from realcov.spaces.checkpoint import SINGULAR, exceeds, split_scale
 
 
 def squared_error(forecast: Floats, actual: Floats) -> Floats:
@@ -24,24 +25,68 @@ def qlike(forecast: Floats, actual: Floats) -> Floats:
     return ratio - np.log(ratio) - 1
 
 
-LOSSES: dict[str, Callable[[Floats, Floats], Floats]] = {
-    "mse": squared_error,
-    "mae": absolute_error,
-    "qlike": qlike,
+def frobenius(forecast: Floats, actual: Floats) -> Floats:
+    """The root of the sum of all squared entries of ``F - A``."""
+    return np.linalg.norm(forecast - actual, axis=(1, 2))
+
+
+def _log_determinant(matrices: Floats) -> Floats:
+    definite = exceeds(matrices, SINGULAR)
+    result = np.full(len(matrices), np.nan)
+    result[definite] = np.linalg.slogdet(matrices[definite]).logabsdet
+    return result
+
+
+def multivariate_qlike(forecast: Floats, actual: Floats) -> Floats:
+    """``log|F| + trace(F^-1 A)``. A may be singular; NaN unless F is positive definite."""
+    loss = _log_determinant(forecast)
+    definite = np.isfinite(loss)
+    loss[definite] += np.einsum("dii->d", np.linalg.solve(forecast[definite], actual[definite]))
+    return loss
+
+
+def stein(forecast: Floats, actual: Floats) -> Floats:
+    """``trace(F^-1 A) - log|F^-1 A| - N``, zero at ``F = A``. NaN unless both are definite."""
+    return multivariate_qlike(forecast, actual) - _log_determinant(actual) - actual.shape[-1]
+
+
+Loss = Callable[[Floats, Floats], Floats]
+_OF_VARIANCES: dict[str, Loss] = {"mse": squared_error, "mae": absolute_error, "qlike": qlike}
+_OF_MATRICES: dict[str, Loss] = {
+    "frobenius": frobenius,
+    "stein": stein,
+    "mqlike": multivariate_qlike,
 }
+LOSSES = (*_OF_VARIANCES, *_OF_MATRICES)
 
 
-def losses(backtest: Backtest, loss: str, asset: str | None = None) -> pd.DataFrame:
-    """A row per target day and a column per model: the mean over the assets, or one `asset`'s."""
+def losses(
+    backtest: Backtest, loss: str, asset: str | None = None, *, correlation: bool = False
+) -> pd.DataFrame:
+    """A row per target day, and a column per model that forecasts what the loss needs.
+
+    ``mse``, ``mae`` and ``qlike`` score variances: the mean over the assets, or one `asset`'s.
+    ``frobenius``, ``stein`` and ``mqlike`` score matrices, or their `correlation` matrices.
+    """
     assets = backtest.measures.assets
     if loss not in LOSSES:
         raise unknown("loss", loss, LOSSES)
     if asset is not None and asset not in assets:
         raise unknown("asset", asset, assets)
+    if (asset and loss not in _OF_VARIANCES) or (correlation and loss not in _OF_MATRICES):
+        raise InputError(f"The loss {loss} does not take {'an asset' if asset else 'correlation'}.")
+
+    def scored(matrices: Floats) -> Floats:
+        return split_scale(matrices)[1] if correlation else matrices
+
     kept = slice(None) if asset is None else [assets.index(asset)]
-    actual = backtest.actual_variances[:, kept]
-    columns = {
-        name: LOSSES[loss](each.variances[:, kept], actual).mean(axis=1)
-        for name, each in backtest.items()
-    }
+    columns = {}
+    for name, each in backtest.items():
+        if loss in _OF_VARIANCES and each.output != "weights":
+            pair = each.variances[:, kept], backtest.actual_variances[:, kept]
+            columns[name] = _OF_VARIANCES[loss](*pair).mean(axis=1)
+        elif loss in _OF_MATRICES and each.output == "matrices":
+            columns[name] = _OF_MATRICES[loss](
+                scored(each.values), scored(backtest.actual_matrices)
+            )
     return pd.DataFrame(columns, backtest.targets)

@@ -1,5 +1,8 @@
 """A ranked table of a backtest."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -11,8 +14,8 @@ from realcov.evaluation.losses import LOSSES, losses
 from realcov.models.har import FILTERED
 from realcov.spaces.checkpoint import REPAIRED
 
-# Losses that a noisy measure does not mislead come first.
-_PREFERRED = ("qlike", "mse")
+# Losses of the whole matrix come first, and among them those that no crisis dominates.
+_PREFERRED = ("stein", "mqlike", "frobenius", "qlike", "mse")
 
 
 def summarize(
@@ -20,7 +23,8 @@ def summarize(
 ) -> pd.DataFrame:
     """A row per model, the best first: mean losses, the confidence set, and counts of events.
 
-    By default it ranks by the first of QLIKE and MSE that every model has on every day. ``ratio``
+    By default it ranks by the first of ``stein``, ``mqlike``, ``frobenius``, ``qlike`` and ``mse``
+    that every model has on every day. ``ratio``
     and ``dm_pvalue`` compare that loss with the first model's. A loss is empty where it is not
     defined on some day, and the tests are empty below ten forecasts.
     """
@@ -39,7 +43,8 @@ def summarize(
     table.insert(0, "rank", means[loss].rank(method="min").astype("Int64"))
     table.insert(1, "ranked_by", loss)
     table.insert(2, "forecasts", len(ranked))
-    table["ratio"] = means[loss] / means.loc[baseline, loss]
+    # The multivariate QLIKE has no natural zero, so a ratio of two would mean nothing.
+    table["ratio"] = np.nan if loss == "mqlike" else means[loss] / means.loc[baseline, loss]
     table["dm_pvalue"] = table["mcs_pvalue"] = np.nan
     table["in_mcs"] = pd.Series(dtype="boolean")
     if len(ranked) >= FEWEST_DAYS:
@@ -58,3 +63,21 @@ def summarize(
     table["repaired"] = [each.get(REPAIRED, 0) for each in events]
     table["events"] = ["; ".join(f"{n} {event}" for event, n in each.items()) for each in events]
     return table.sort_values("rank", kind="stable").rename_axis("model")
+
+
+def means_and_members(
+    daily: Mapping[Any, pd.DataFrame], level: float = 0.9, *, seed: int = 0
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Mean losses, and membership of the confidence set, with a column per table of daily losses.
+
+    A model whose loss is undefined on some day has no mean, and is in no set.
+    """
+    means = pd.DataFrame({key: each.mean(skipna=False) for key, each in daily.items()})
+    members = pd.DataFrame(False, means.index, means.columns)
+    for key, each in daily.items():
+        defined = each.dropna(axis=1)
+        if len(defined) >= FEWEST_DAYS and not defined.empty:
+            members[key] = means.index.isin(
+                model_confidence_set(defined, level, seed=seed).included
+            )
+    return means, members

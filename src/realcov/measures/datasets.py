@@ -28,6 +28,7 @@ INTRADAY: dict[str, Callable[[], IntradayReturns]] = {
 }
 DAILY: dict[str, Callable[[], Measures]] = {
     "b3": lambda: realized_measures(load_intraday("b3")).with_returns(b3.daily_returns()),
+    "banks": published.banks,
     "dow10": published.dow10,
     "oxford_man": published.oxford_man,
     "sp500": published.sp500,

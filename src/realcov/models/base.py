@@ -103,6 +103,10 @@ class Model(ABC):
         """Blocks have this fixed size and start cold, so no result depends on the workers."""
         return 16_384
 
+    def memory(self, days: int, assets: int, workers: int) -> int:
+        """About how many bytes it needs at its peak."""
+        return 8 * days * assets * (self.parameters(assets) + 4)
+
     @abstractmethod
     def prepare(self, sample: Sample) -> Plan:
         """Do the work that all origins share. Row t may use no day after t but in its target."""

@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass
 
-from realcov.models.base import Block, Model, Plan, Sample
+from realcov.models.base import Block, Forecaster, Model, Plan, Sample
+from realcov.models.dynamics import Dynamics, Series
+from realcov.models.lags import recent_days
 
 
 @dataclass(frozen=True)
@@ -12,3 +14,19 @@ class RandomWalk(Model):
     def prepare(self, sample: Sample) -> Plan:
         variances = sample.measures.diagonal()
         return Plan([lambda windows: Block(variances[windows.origins], {})], {})
+
+
+@dataclass(frozen=True)
+class VectorWalk(Dynamics):
+    """The last day's vector, or the mean over the last `days`, for every horizon."""
+
+    days: int = 1
+
+    @property
+    def history(self) -> int:
+        return self.days
+
+    def prepare(self, series: Series) -> Forecaster:
+        return lambda windows: Block(
+            recent_days(series.values, windows.origins, self.days).mean(axis=0)[None], {}
+        )

@@ -1,11 +1,24 @@
 """The models by name."""
 
-from realcov.errors import unknown
+from dataclasses import replace
+from typing import Any, TypeVar, cast
+
+from realcov.errors import InputError, unknown
 from realcov.models.base import Model
+from realcov.models.dynamics import Dynamics
 from realcov.models.har import Har
+from realcov.models.in_space import InSpace
 from realcov.models.lags import Lags
-from realcov.models.random_walk import RandomWalk
+from realcov.models.mhar import ElementHar, Ghar, MharPca, MharX, ScalarHar
+from realcov.models.mhar_lasso import CombinedLasso, GharLasso, MharLasso
+from realcov.models.random_walk import RandomWalk, VectorWalk
 from realcov.models.terms import JUMP, LOG_QUARTICITY, LONGER_RV, RV, averages, power, quarticity
+from realcov.spaces import correlation
+from realcov.spaces.base import Space
+from realcov.spaces.correlation import Dcd
+from realcov.spaces.covariance import Cholesky, Logm, Raw
+
+Settings = TypeVar("Settings")
 
 _SEMIVARIANCES = (averages("positive", 0), averages("negative", 0))
 
@@ -26,17 +39,71 @@ MODELS: dict[str, tuple[Model, str]] = {
     "log-harp3": (Har((RV, power(2), power(3)), log=True), "HARP3 in logs"),
 }
 
+DYNAMICS: dict[str, tuple[Dynamics, str]] = {
+    "rw": (VectorWalk(), "The last day's value"),
+    "har": (ElementHar(), "HAR for each element, by OLS"),
+    "scalar-har": (ScalarHar(), "HAR with the same slopes for all elements"),
+    "ghar": (Ghar(), "HAR for each element, by two-step GLS"),
+    "mhar-x": (MharX(), "Scalar HAR plus the sum of the other elements"),
+    "mhar-pca": (MharPca(), "Each element on principal components of all"),
+    "mhar-lasso": (MharLasso(), "Each element on all elements, by the lasso"),
+    "ghar-lasso": (GharLasso(), "HAR for each element, by the lasso"),
+    "combined-lasso": (CombinedLasso(), "HAR for each element, shrunk towards scalar HAR"),
+}
 
-def get_model(name: str) -> Model:
-    """The model with this name. ``realcov models`` lists them."""
-    if name not in MODELS:
-        raise unknown("model", name, MODELS)
-    return MODELS[name][0]
+SPACES: dict[str, tuple[Space, str]] = {
+    "raw": (Raw(), "The entries themselves"),
+    "cholesky": (Cholesky(), "The Cholesky factor"),
+    "logm": (Logm(), "The matrix logarithm"),
+    "dcd": (Dcd(correlation.ArchakovHansen()), "log-HAR variances, Archakov-Hansen correlations"),
+    "dcd-raw": (Dcd(correlation.RawCorrelation()), "log-HAR variances, plain correlations"),
+    "dcd-cholesky": (
+        Dcd(correlation.CholeskyCorrelation()),
+        "The same, with the correlations' factor",
+    ),
+    "dcd-logm": (Dcd(correlation.LogmCorrelation()), "The same, with the correlations' logarithm"),
+}
+
+
+def _with(settings: Settings, options: dict[str, Any]) -> Settings:
+    for option in options:
+        if option not in vars(settings):
+            raise unknown("option", option, vars(settings))
+    return replace(cast(Any, settings), **options)
+
+
+def get_model(name: str, **options: Any) -> Model:
+    """The model ``NAME`` or ``DYNAMICS@SPACE``. ``realcov models`` lists them.
+
+    `options`, such as ``lags`` or ``lasso``, replace those of the model or of its dynamics.
+    """
+    if name in MODELS:
+        return _with(MODELS[name][0], options)
+    dynamics, at, space = name.partition("@")
+    if not at and name in DYNAMICS:
+        raise InputError(f"{name} needs a space, as in {name}@raw. There are: {', '.join(SPACES)}.")
+    if not at:
+        raise unknown("model", name, MODELS | DYNAMICS)
+    if dynamics in MODELS.keys() - DYNAMICS.keys():
+        raise InputError(
+            f"{dynamics} takes no space. Use it alone, or one of: {', '.join(DYNAMICS)}."
+        )
+    if dynamics not in DYNAMICS:
+        raise unknown("model", dynamics, DYNAMICS)
+    if space not in SPACES:
+        raise unknown("space", space, SPACES)
+    return InSpace(_with(DYNAMICS[dynamics][0], options), SPACES[space][0])
 
 
 def model_names() -> list[str]:
     """Every name that `get_model` takes."""
-    return list(MODELS)
+    composed = [
+        f"{name}@{place}"
+        for name, (dynamics, _) in DYNAMICS.items()
+        for place, (space, _) in SPACES.items()
+        if space.errors or not dynamics.needs_errors
+    ]
+    return [*MODELS, *composed]
 
 
 def catalogue() -> dict[str, dict[str, str]]:
@@ -45,4 +112,8 @@ def catalogue() -> dict[str, dict[str, str]]:
     def described(model: Model, about: str) -> str:
         return about + (f" (needs {', '.join(model.needs)})" if model.needs else "")
 
-    return {"Variances": {name: described(*entry) for name, entry in MODELS.items()}}
+    return {
+        "Variances": {name: described(*entry) for name, entry in MODELS.items()},
+        "Dynamics, as DYNAMICS@SPACE": {name: about for name, (_, about) in DYNAMICS.items()},
+        "Spaces": {name: about for name, (_, about) in SPACES.items()},
+    }

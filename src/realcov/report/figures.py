@@ -178,6 +178,19 @@ def intervals(centres: pd.DataFrame, radii: pd.DataFrame, ylabel: str) -> Figure
     return figure
 
 
+def heat_maps(frames: Mapping[str, pd.DataFrame], scale: str, xlabel: str, ylabel: str) -> Figure:
+    """Tables of one shape side by side, on one colour scale from zero."""
+    top = max(frame.max(axis=None) for frame in frames.values())
+    with _panels(frames, len(frames), 2.3, xlabel, ylabel, sharey=True) as (figure, panels):
+        for axes, frame in panels:
+            image = axes.imshow(frame, cmap="Blues", vmin=0, vmax=top, aspect="auto")
+            axes.set_xticks(range(frame.shape[1]), frame.columns, rotation=90, fontsize=7)
+            axes.set_yticks(range(len(frame)), frame.index, fontsize=7)
+            axes.grid(False)
+        figure.colorbar(image, ax=figure.axes, label=scale)
+    return figure
+
+
 def against_published(points: Mapping[str, pd.DataFrame]) -> Figure:
     """Ours against theirs, in absolute value on log scales. Columns: published, ours, verdict."""
     looks = {"reproduced": 0, "differs": 1, "for comparison": 2, "not graded": 7}

@@ -35,7 +35,8 @@ class _LookAlike:
 
 _LOOK_ALIKES = {
     "b3": _LookAlike(6, 520, "2019-01-01"),
-    "dow10": _LookAlike(6, 400, "2007-06-01", ("rc",)),
+    "banks": _LookAlike(4, 300, "2020-06-01", ("rc",), has_returns=False),
+    "dow10": _LookAlike(6, 300, "2007-06-01", ("rc",)),
     "oxford_man": _LookAlike(2, 500, "2018-06-01", ("rc",)),
     "sp500": _LookAlike(1, 600, "2011-05-02", has_returns=False),
 }

@@ -92,14 +92,14 @@ def _add_downloads(app: Sphinx, error: Exception | None) -> None:
             shutil.copytree(results_folder(Path(app.srcdir), name), target, dirs_exist_ok=True)
 
 
-def _drop_repeated_scripts(app: Sphinx, page: str, template: str, context: Any, tree: Any) -> None:
-    """sphinx-thebe adds its settings twice, which browsers report as an error."""
+def _drop_thebe(app: Sphinx, page: str, template: str, context: Any, tree: Any) -> None:
+    """The book runs no live code, and sphinx-thebe's settings, added twice, raise an error."""
     scripts = context["script_files"]
-    scripts[:] = {(each.filename, each.attributes.get("body")): each for each in scripts}.values()
+    scripts[:] = [s for s in scripts if "thebe" not in f"{s.filename} {s.attributes}".lower()]
 
 
 def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("source-read", _fill)
-    app.connect("html-page-context", _drop_repeated_scripts, priority=900)
+    app.connect("html-page-context", _drop_thebe, priority=900)
     app.connect("build-finished", _add_downloads)
     return {"parallel_read_safe": True}

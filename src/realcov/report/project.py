@@ -47,6 +47,9 @@ CHAPTERS = {
         ChapterInfo(
             "harq", "HARQ and log-HAR", "chen", ("b3", "sp500", "oxford_man", "dow10"), False
         ),
+        ChapterInfo(
+            "correlation", "Lassoing the correlation matrix", "chen", ("dow10", "banks"), False
+        ),
     )
 }
 

@@ -45,7 +45,9 @@ class Table:
             return "yes" if value else "no"
         if not isinstance(value, Real):
             return str(value)
-        if (grade := self.grades.get((i, j))) and decimals(grade.published) > 0:
+        if (grade := self.grades.get((i, j))) and "e" in grade.published:
+            return f"{value:.2e}".replace("e-0", "e-")
+        if grade and decimals(grade.published) > 0:
             style = f".{decimals(grade.published)}f"
         elif isinstance(self.formats, str):
             style = self.formats

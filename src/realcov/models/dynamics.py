@@ -1,0 +1,131 @@
+"""Dynamics forecast a vector, and do not know which space it came from."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from functools import partial
+from typing import ClassVar, NamedTuple
+
+import numpy as np
+
+from realcov._types import Floats
+from realcov.models.base import Block, Forecaster, Windows
+from realcov.models.lags import Lags, recent_days
+
+
+class Series(NamedTuple):
+    """A measure in a space. Each array is (days, elements)."""
+
+    values: Floats
+    targets: Floats  # row t is what a forecast from day t aims at
+    errors: Floats | None  # the standard errors of the values, if the dynamics need them
+    sums_to_one: bool
+
+
+class Dynamics(ABC):
+    @property
+    def history(self) -> int:
+        return 1
+
+    @property
+    def needs_errors(self) -> bool:
+        return False
+
+    def parameters(self, elements: int) -> int:
+        """The most that one equation estimates without a penalty."""
+        return 0
+
+    def floats_per_day(self, elements: int) -> int:
+        """The memory that the whole sample takes, per day."""
+        return 0
+
+    def floats_per_fit(self, elements: int) -> int:
+        """The memory that one window takes while it is estimated."""
+        return 0
+
+    @abstractmethod
+    def prepare(self, series: Series) -> Forecaster:
+        """A forecaster whose values are (steps, origins, elements)."""
+
+
+class Estimate(NamedTuple):
+    slopes: Floats  # (fits, elements, regressors)
+    mean: Floats  # (fits, series, columns): of the rows, which gives the intercepts
+    events: dict[str, int]
+
+
+@dataclass(frozen=True, kw_only=True)
+class LinearDynamics(Dynamics):
+    """Each element is an intercept plus slopes times regressors that are built from HAR averages.
+
+    With `quarticity`, an element's regressors also hold its daily lag times its standard error.
+    A subclass says how the slopes are tied together and estimated.
+    """
+
+    lags: Lags = Lags()
+    quarticity: bool = False
+
+    # Whether `estimate` gets one series with all regressors and then all targets, in place of a
+    # series per element with its own regressors and then its target.
+    joint: ClassVar[bool] = False
+
+    @property
+    def history(self) -> int:
+        return self.lags.days[-1]
+
+    @property
+    def needs_errors(self) -> bool:
+        return self.quarticity
+
+    @property
+    def own(self) -> int:
+        """The number of an element's own regressors."""
+        return len(self.lags.days) + self.quarticity
+
+    def regressors(self, own: Floats) -> Floats:
+        """Each element's regressors from its own ones, both (rows, elements, regressors)."""
+        return own
+
+    def width(self, elements: int) -> int:
+        return self.regressors(np.empty((0, elements, self.own))).shape[2]
+
+    def parameters(self, elements: int) -> int:
+        return 1 + self.own
+
+    def floats_per_day(self, elements: int) -> int:
+        return 3 * elements * (self.width(elements) + 1)
+
+    def floats_per_fit(self, elements: int) -> int:
+        return 2 * elements ** (1 + self.joint) * (self.width(elements) + 1) ** 2
+
+    @abstractmethod
+    def estimate(self, rows: Floats, windows: Windows, series: Series) -> Estimate: ...
+
+    def prepare(self, series: Series) -> Forecaster:
+        own = self.lags.of(series.values)
+        if self.quarticity:
+            own = np.dstack([own, own[:, :, 0] * series.errors])
+        x, y = self.regressors(own), series.targets
+        if self.joint:
+            rows = np.hstack([x.reshape(len(x), -1), y])[None]
+        else:
+            rows = np.empty((x.shape[1], len(x), x.shape[2] + 1))
+            rows[:, :, :-1], rows[:, :, -1] = x.swapaxes(0, 1), y.T
+        return partial(self._forecast, rows, series)
+
+    def _forecast(self, rows: Floats, series: Series, windows: Windows) -> Block:
+        slopes, mean, events = self.estimate(rows, windows, series)
+        fits, elements, _ = slopes.shape
+        targets = elements if self.joint else 1
+        centre, level = mean[:, :, :-targets], mean[:, :, -targets:].reshape(fits, elements)
+
+        def predict(x: Floats) -> Floats:
+            gap = x.reshape(len(x), *centre.shape[1:]) - centre[windows.fit]
+            gap = gap.reshape(len(x), -1, slopes.shape[2])
+            return level[windows.fit] + np.vecdot(slopes[windows.fit], gap)
+
+        path = predict(rows[:, windows.origins, :-targets].swapaxes(0, 1))[None]
+        if windows.steps > 1:
+            path = np.vstack([recent_days(series.values, windows.origins, self.history), path])
+            for _ in range(windows.steps - 1):
+                path = np.vstack([path, predict(self.regressors(self.lags.at_end(path)))[None]])
+        return Block(path[-windows.steps :], events, slopes)

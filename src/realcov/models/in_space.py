@@ -1,0 +1,146 @@
+"""A model is dynamics in a space."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from realcov._types import Floats
+from realcov.errors import InputError
+from realcov.models.base import (
+    Block,
+    Forecaster,
+    Model,
+    Output,
+    Plan,
+    Sample,
+    Windows,
+    side_by_side,
+    tally,
+)
+from realcov.models.dynamics import Dynamics, Series
+from realcov.models.har import Har
+from realcov.models.lags import coming_mean
+from realcov.spaces.base import Space
+from realcov.spaces.checkpoint import SINGULAR, checked, exceeds, join_scale, split_scale
+from realcov.spaces.correlation import Dcd
+
+NOT_DEFINITE = "forecasts that are not positive definite"
+_BLOCK_FLOATS = 8_000_000  # 64 MB
+_MOST_FITS = 256  # so that even a cheap model is shared among the workers
+_COPIES = 8  # of a matrix, while it is mapped to a vector or back
+
+
+@dataclass(frozen=True)
+class InSpace(Model):
+    """Map each matrix to a vector, forecast that, and map the forecast back.
+
+    Averages are taken inside the space, a direct target is the image of the mean matrix, and no
+    bias correction is made. In a `Dcd` space, the dynamics forecast the correlations alone, and
+    the model `variances` forecasts the variances.
+    """
+
+    dynamics: Dynamics
+    space: Space
+    variances: Model = Har(log=True)
+
+    def __post_init__(self) -> None:
+        if self.dynamics.needs_errors and not self.space.errors:
+            raise InputError(
+                "Dynamics with quarticity run only in raw and weights, the spaces whose "
+                "standard errors are measured. Choose one of these."
+            )
+
+    @property
+    def _is_split(self) -> bool:
+        return isinstance(self.space, Dcd)
+
+    @property
+    def _inner(self) -> Space:
+        """The space that the dynamics run in."""
+        return self.space.correlation if isinstance(self.space, Dcd) else self.space
+
+    @property
+    def output(self) -> Output:
+        return "matrices"
+
+    @property
+    def history(self) -> int:
+        return max(self.dynamics.history, self._is_split * self.variances.history)
+
+    @property
+    def needs(self) -> tuple[str, ...]:
+        errors = (str(self.space.errors),) * self.dynamics.needs_errors
+        return ("matrices", *errors, *self.variances.needs * self._is_split)
+
+    @property
+    def can_iterate(self) -> bool:
+        return self.needs == ("matrices",)
+
+    def parameters(self, assets: int) -> int:
+        own = self.dynamics.parameters(self._inner.size(assets))
+        return max(own, self._is_split * self.variances.parameters(assets))
+
+    def _floats_per_fit(self, assets: int) -> int:
+        return self.dynamics.floats_per_fit(self._inner.size(assets)) + _COPIES * assets**2
+
+    def fits_per_block(self, assets: int) -> int:
+        return min(max(_BLOCK_FLOATS // self._floats_per_fit(assets), 1), _MOST_FITS)
+
+    def memory(self, days: int, assets: int, workers: int) -> int:
+        per_day = self.dynamics.floats_per_day(self._inner.size(assets)) + _COPIES * assets**2
+        per_block = self.fits_per_block(assets) * self._floats_per_fit(assets)
+        return 8 * (days * per_day + workers * per_block)
+
+    def prepare(self, sample: Sample) -> Plan:
+        series, events = sample.shared(self.space, lambda: self._encode(sample))
+        if self.dynamics.needs_errors:
+            errors = sample.measures.values[str(self.space.errors)]
+            series = series._replace(
+                errors=errors if errors.ndim == 2 else self.space.stack(errors)
+            )
+        variances = Plan([], {})
+        if self._is_split:
+            variances = sample.shared(self.variances, lambda: self.variances.prepare(sample))
+        # One asset has no correlation to forecast.
+        vectors = self.dynamics.prepare(series) if series.values.size else _no_elements
+        part = partial(self._forecast, vectors, variances.parts, len(sample.measures.assets))
+        return Plan([part], tally([events, variances.events]))
+
+    def _encode(self, sample: Sample) -> tuple[Series, dict[str, int]]:
+        measures = sample.measures
+        matrices, events = measures.matrices(), dict[str, int]()
+        if self._inner.needs_definite:
+            check = partial(
+                checked, matrices, measures.dates, measures.assets, repair=sample.repair
+            )
+            matrices, events = sample.shared("definite", check)
+
+        def encode(some: Floats) -> Floats:
+            return self._inner.encode(split_scale(some)[1] if self._is_split else some)
+
+        values, span = encode(matrices), sample.span
+        targets = np.full_like(values, np.nan)
+        targets[:-span] = values[1:] if span == 1 else encode(coming_mean(matrices, span)[:-span])
+        return Series(values, targets, None, sums_to_one=False), events
+
+    def _forecast(
+        self, vectors: Forecaster, variances: list[Forecaster], assets: int, windows: Windows
+    ) -> Block:
+        path, own, slopes = vectors(windows)
+        events, total = [own], np.zeros(())
+        for step in path:
+            decoded = self._inner.decode(step, assets)
+            total = total + decoded.values
+            events.append(decoded.events)
+        forecasts = total / len(path)
+        if variances:
+            scale = side_by_side([part(windows) for part in variances])
+            forecasts = join_scale(np.sqrt(scale.values), forecasts)
+            events.append(scale.events)
+        events.append({NOT_DEFINITE: int((~exceeds(forecasts, SINGULAR)).sum())})
+        return Block(forecasts, tally(events), slopes)
+
+
+def _no_elements(windows: Windows) -> Block:
+    return Block(np.empty((1, len(windows.origins), 0)), {})

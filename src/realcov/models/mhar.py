@@ -1,0 +1,133 @@
+"""Multivariate HAR by least squares."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from realcov._types import Floats
+from realcov.errors import InputError
+from realcov.models.base import Windows
+from realcov.models.dynamics import Estimate, LinearDynamics, Series
+from realcov.models.har import COLLINEAR
+from realcov.solvers import least_squares
+from realcov.solvers.least_squares import Solution, solve_normal_equations
+from realcov.solvers.moments import window_moments
+
+
+def _events(solution: Solution) -> dict[str, int]:
+    collinear = solution.collinear
+    return {COLLINEAR: int(collinear.reshape(len(collinear), -1).any(axis=1).sum())}
+
+
+def others(own: Floats) -> Floats:
+    """For each element, the sum of the other elements' regressors."""
+    return own.sum(axis=1, keepdims=True) - own
+
+
+@dataclass(frozen=True, kw_only=True)
+class ElementHar(LinearDynamics):
+    """``y_i = a_i + b_i'x_i``: each element on its own averages, by OLS."""
+
+    def estimate(self, rows: Floats, windows: Windows, series: Series) -> Estimate:
+        _, mean, scatter = window_moments(rows, windows.starts, windows.stops)
+        solution = solve_normal_equations(scatter[..., :-1, :-1], scatter[..., :-1, -1])
+        return Estimate(solution.slopes, mean, _events(solution))
+
+
+@dataclass(frozen=True, kw_only=True)
+class ScalarHar(LinearDynamics):
+    """``y_i = a_i + b'x_i``: the same slopes for all elements (Chiriac and Voev, 2011)."""
+
+    def estimate(self, rows: Floats, windows: Windows, series: Series) -> Estimate:
+        _, mean, scatter = window_moments(rows, windows.starts, windows.stops)
+        pooled = scatter.sum(axis=1, keepdims=True)
+        solution = solve_normal_equations(pooled[..., :-1, :-1], pooled[..., :-1, -1])
+        return Estimate(solution.slopes.repeat(len(rows), axis=1), mean, _events(solution))
+
+
+@dataclass(frozen=True, kw_only=True)
+class MharX(ScalarHar):
+    """``y_i = a_i + b'x_i + c' sum_(j != i) x_j``: the scalar model with one cross-effect a lag.
+
+    Where the elements sum to one, the new regressors are redundant and get slopes of zero.
+    """
+
+    def regressors(self, own: Floats) -> Floats:
+        return np.dstack([own, others(own)])
+
+
+@dataclass(frozen=True, kw_only=True)
+class Ghar(LinearDynamics):
+    """``y_i = a_i + b_i'x_i`` as seemingly unrelated regressions (Čech and Baruník, 2017).
+
+    OLS residuals give a covariance, and one GLS step follows. Where the elements sum to one, the
+    residuals' sum is nearly zero, and GLS would spend all its freedom on keeping it so. That
+    direction is therefore given the mean variance of the others.
+    """
+
+    joint = True
+
+    def parameters(self, elements: int) -> int:
+        return elements + self.own
+
+    def floats_per_fit(self, elements: int) -> int:
+        return 2 * super().floats_per_fit(elements)
+
+    def estimate(self, rows: Floats, windows: Windows, series: Series) -> Estimate:
+        _, mean, scatter = window_moments(rows, windows.starts, windows.stops)
+        fits, size = len(mean), series.values.shape[1]
+        gram = scatter[:, 0, :-size, :-size].reshape(fits, size, self.own, size, self.own)
+        cross = scatter[:, 0, :-size, -size:].reshape(fits, size, self.own, size)
+        first = solve_normal_equations(
+            np.einsum("wiaib->wiab", gram), np.einsum("wiai->wia", cross)
+        )
+        explained = np.einsum("wia,wiaj->wij", first.slopes, cross)
+        fitted = np.einsum("wia,wiajb,wjb->wij", first.slopes, gram, first.slopes)
+        covariance = scatter[:, 0, -size:, -size:] - explained - explained.mT + fitted
+        if series.sums_to_one and size > 1:
+            centring = np.eye(size) - 1 / size
+            covariance = centring @ covariance @ centring
+            covariance += np.einsum("wii->w", covariance)[:, None, None] / (size - 1) / size
+        variance = np.einsum("wii->wi", covariance)
+        spread = np.sqrt(np.where(variance > 0, variance, 1.0))
+        scale = spread[:, :, None] * spread[:, None, :]
+        weight = np.linalg.pinv(covariance / scale, least_squares.COLLINEAR, hermitian=True) / scale
+        second = solve_normal_equations(
+            (gram * weight[:, :, None, :, None]).reshape(fits, size * self.own, -1),
+            np.einsum("wiaj,wij->wia", cross, weight).reshape(fits, -1),
+        )
+        return Estimate(second.slopes.reshape(fits, size, self.own), mean, _events(second))
+
+
+@dataclass(frozen=True, kw_only=True)
+class MharPca(LinearDynamics):
+    """Each element on the leading principal components of each lag's averages, by OLS.
+
+    They are found inside the window: as many as explain the `share` of that lag's variance.
+    """
+
+    share: float = 0.9
+    joint = True
+
+    def __post_init__(self) -> None:
+        if not 0 < self.share <= 1:
+            raise InputError(f"The share of variance must be in (0, 1], not {self.share}.")
+
+    def floats_per_fit(self, elements: int) -> int:
+        return 3 * super().floats_per_fit(elements)
+
+    def estimate(self, rows: Floats, windows: Windows, series: Series) -> Estimate:
+        _, mean, scatter = window_moments(rows, windows.starts, windows.stops)
+        size = series.values.shape[1]
+        gram, cross = scatter[:, 0, :-size, :-size], scatter[:, 0, :-size, -size:]
+        loadings = np.zeros_like(gram)
+        for lag in range(self.own):
+            block = np.s_[:, lag :: self.own, lag :: self.own]
+            values, vectors = np.linalg.eigh(gram[block])
+            total = values.sum(axis=1, keepdims=True)
+            kept = (total - values.cumsum(axis=1) < self.share * total) & (values > 0)
+            spread = np.sqrt(np.where(kept, values, np.inf))
+            loadings[block] = vectors / spread[:, None, :]
+        factors = loadings.mT @ gram @ loadings
+        inverse = np.linalg.pinv(factors, least_squares.COLLINEAR, hermitian=True)
+        return Estimate((loadings @ (inverse @ (loadings.mT @ cross))).mT, mean, {})
