@@ -10,10 +10,12 @@ parts:
       - file: book/chapters/semicovariance
       - file: book/chapters/harq
       - file: book/chapters/correlation
+      - file: book/chapters/gmvp
   - caption: Guide
     chapters:
       - file: book/guide/forecasting
       - file: book/guide/models
+      - file: book/guide/portfolios
       - file: book/guide/rerun
       - file: book/guide/performance
       - file: book/guide/architecture

@@ -303,11 +303,14 @@ helps = both_ways.xs("rescaled", axis=1, level=2) < both_ways.xs(
 chapter.say(
     f"Rescaling lowers {share(helps.xs('Corr.', axis=1, level=1).stack())} correlation losses, and {share(helps.xs('Cov.', axis=1, level=1).stack())} covariance losses."
 )
+chapter.interpret("""
+    Without rescaling, correlation losses rise and the Frobenius loss of the covariances falls. The thesis's Tables 4.3 and 4.4 differ from its Table 4.2 in the same way, so we infer that it did not rescale. Much of the Archakov-Hansen map's lead there may come from that.
+""")
 
 # %% [markdown]
 # ## Other samples
 #
-# `banks` is a later decade: five US banks and the index fund SPY. With all the stocks of `dow10`, the lasso has many more equations and regressors, so **there the three lasso models are refitted and retuned every 22 days**, and the others daily.
+# `banks` is a later decade: five US banks and the index fund SPY. With all the stocks of `dow10`, the lasso has many more equations and regressors, so **there the three lasso models are refitted and retuned every 22 days**, and the others daily. So are their log-HAR variances, which is why their covariance losses stand apart.
 
 # %% tags=["remove-input"]
 chapter.section(usable | {"the book's other data sets": "banks" in panels})
@@ -345,9 +348,9 @@ events = pd.concat(
     | {name: each.events for name, each in others.items()}
 ).max()
 chapter.say(
-    f"The most that any one run of a model needed: {listing((f'{n:.0f} {event}' for event, n in events.items()), 'no repair, filter or fallback')}."
+    f"The most that any one run needed, its log-HAR variances included: {listing((f'{n:.0f} {event}' for event, n in events.items()), 'no repair, filter or fallback')}."
 )
-chapter.conclude("""
+chapter.conclude(f"""
     **A little, and a small model gets it.** One day ahead, MHAR-X forecasts correlations best, {gain["Corr."]:.1%} better than the scalar model by the Frobenius loss. In the covariance matrix, errors in the variances drown that gain. The lasso over all correlations keeps many cross-effects, but beats the models without them in only {tallies["cross-effects"]} cases. Two more findings do not carry over: HAR for each element does about as well as the scalar model, and the Archakov-Hansen map wins in {tallies["archakov-hansen"]} cases, not all.
 """)
 

@@ -20,7 +20,7 @@ def blocks(page, language):
 @pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "python")], ids=lambda p: p.name)
 def test_python_examples(page, require_data, monkeypatch, tmp_path):
     code = "\n".join(blocks(page, "python"))
-    require_data(*re.findall(r'load\("(\w+)"\)', code))
+    require_data(*re.findall(r'load\w*\("(\w+)"', code))
     monkeypatch.chdir(tmp_path)
     names = {}
     exec(compile(code, page.name, "exec"), names)

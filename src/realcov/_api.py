@@ -16,6 +16,8 @@ from realcov.measures.realized import realized_measures
 from realcov.models.har import Har
 from realcov.models.lags import Lags
 from realcov.models.registry import get_model
+from realcov.portfolio.forecast_weights import as_weights
+from realcov.portfolio.trading import portfolio_performance
 from realcov.solvers.lasso import Lasso
 
 __all__ = [
@@ -26,6 +28,7 @@ __all__ = [
     "Lags",
     "Lasso",
     "Measures",
+    "as_weights",
     "diebold_mariano",
     "forecast",
     "get_model",
@@ -34,6 +37,7 @@ __all__ = [
     "losses",
     "mincer_zarnowitz",
     "model_confidence_set",
+    "portfolio_performance",
     "read_measures",
     "read_returns",
     "realized_measures",

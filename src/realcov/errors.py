@@ -1,6 +1,6 @@
 """The errors that users can cure."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 
 
@@ -21,3 +21,12 @@ def unknown(kind: str, name: str, valid: Iterable[str], *, listed: int = 40) -> 
         message += f" Did you mean {by_lower_case[nearest[0]]!r}?"
     more = f" and {len(names) - listed} more" if len(names) > listed else ""
     return InputError(f"{message} Choose from: {', '.join(names[:listed])}{more}.")
+
+
+def positions_of(kind: str, names: Iterable[str], valid: Sequence[str]) -> list[int]:
+    """Where each name stands among `valid`."""
+    places = {name: i for i, name in enumerate(valid)}
+    try:
+        return [places[name] for name in names]
+    except KeyError as error:
+        raise unknown(kind, str(error.args[0]), valid) from None

@@ -3,7 +3,7 @@ import re
 
 import pandas as pd
 import pytest
-from numpy.testing import assert_array_equal
+from numpy.testing import assert_allclose, assert_array_equal
 
 from realcov import forecast, run_backtest, write_measures
 from realcov.models.registry import MODELS
@@ -41,6 +41,31 @@ def test_forecast_prints_csv_or_writes_a_file(cli, file, measures, tmp_path):
     assert printed["actual"].isna().all()
     assert cli(*arguments, "-o", tmp_path / "f.parquet")[1] == ""
     assert_array_equal(pd.read_parquet(tmp_path / "f.parquet")["forecast"], expected)
+
+
+def test_weights_come_from_matrix_and_weights_models_alike(cli, file):
+    status, out, _ = cli(
+        "forecast", file, "--model", "rw@logm", "--model", "rw@weights", "--weights"
+    )
+    printed = pd.read_csv(io.StringIO(out))
+    assert (status, len(printed), printed["asset_b"].count()) == (0, 6, 0)
+    assert_allclose(printed["forecast"][:3], printed["forecast"][3:], rtol=1e-10)
+
+
+def test_returns_add_trading_to_the_summary_and_must_match(cli, file, market, tmp_path):
+    returns = market.daily_returns.rename_axis("date")
+    arguments = ["backtest", file, "--model", "rw@raw", "--model", "har@weights", "--out", tmp_path]
+    assert cli(*arguments)[0] == 0
+    plain = pd.read_csv(tmp_path / "summary.csv")
+    assert {"weight_rmse", "excess_variance"} <= set(plain)
+    returns.to_csv(tmp_path / "r.csv")
+    assert cli(*arguments, "--returns", tmp_path / "r.csv")[0] == 0
+    added = pd.read_csv(tmp_path / "summary.csv").drop(columns=plain.columns)
+    assert added[["turnover", "net_return", "fee_1", "fee_5", "fee_10"]].notna().all(axis=None)
+    returns[1:].to_csv(tmp_path / "r.csv")
+    status, _, errors = cli(*arguments, "--returns", tmp_path / "r.csv")
+    assert status == 2
+    assert "no row for 2019-01-01" in errors
 
 
 def test_a_data_set_by_name(cli, require_data):

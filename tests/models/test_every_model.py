@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from realcov import get_model, run_backtest
+from realcov import InputError, as_weights, forecast, get_model, run_backtest
 from realcov.models.registry import model_names
 
 pytestmark = pytest.mark.parametrize("name", model_names())
@@ -51,3 +51,13 @@ def test_decimal_and_percent_data_give_the_same_forecasts(measures, name):
             assert "unit" in type(model).__doc__
         else:
             assert_allclose(percent, decimal * factor, rtol=1e-6, equal_nan=False)
+
+
+def test_weights_sum_to_one(measures, name):
+    if get_model(name).output == "variances":
+        with pytest.raises(InputError, match="gives no weights"):
+            as_weights(forecast(measures, name))
+        return
+    for scheme in schemes(name):
+        study = as_weights(run_backtest(measures, name, window=180, repair=True, **scheme))
+        assert np.abs(study[name].values.sum(axis=1) - 1).max() < 1e-12

@@ -102,6 +102,48 @@ def test_dynamics_match_a_slow_regression(measures, dynamics):
     assert_allclose(ours.values[0], expm(expected), rtol=1e-7)
 
 
+def with_errors(x, errors):
+    return np.dstack([x, x[:, :, 0] * errors[21:]])
+
+
+def balanced(covariance):
+    centring = np.eye(3) - 1 / 3
+    centred = centring @ covariance @ centring
+    return centred + np.trace(centred) / 2 / 3
+
+
+def rescaled_lasso(x, y):
+    x[:, :, 3] *= x[:-1, :, 0].std(axis=0) / x[:-1, :, 3].std(axis=0)
+    return each_element(LassoCV(cv=10, **TIGHT), everything(x), y)
+
+
+ON_WEIGHTS = {
+    "scalar-harq": pooled,
+    "mhar-x": lambda x, y: pooled(x[:, :, :3], y),
+    "ghar": lambda x, y: gls(x[:, :, :3], y, balanced),
+    "gharq": lambda x, y: gls(x, y, balanced),
+    "mharq-lasso": rescaled_lasso,
+    "mhar-x-lasso": lambda x, y: shrunk(x[:, :, :3], y, everything(1 - x[:, :, :3])),
+}
+
+
+@pytest.mark.parametrize("dynamics", ON_WEIGHTS)
+def test_dynamics_on_weights_match_a_slow_regression(measures, dynamics):
+    y = np.linalg.inv(measures.matrices()).sum(axis=2)
+    y /= y.sum(axis=1, keepdims=True)
+    expected = ON_WEIGHTS[dynamics](
+        with_errors(averages(y), measures.diagonal("weight_se")), y[22:]
+    )
+    ours = forecast(measures, {"m": f"{dynamics}@weights"})["m"]
+    assert_allclose(ours.values[0], expected / expected.sum(), rtol=1e-7)
+
+
+def test_scalar_harq_on_the_raw_matrix(measures):
+    y, errors = (measures.matrices(name)[:, *UPPER] * 1e4 for name in ("rc", "rc_se"))
+    ours = forecast(measures, {"m": "scalar-harq@raw"})["m"].values[0][UPPER]
+    assert_allclose(ours * 1e4, pooled(with_errors(averages(y), errors), y[22:]), rtol=1e-9)
+
+
 def test_a_direct_target_is_the_factor_of_the_mean_matrix(measures):
     matrices = measures.matrices()
     y = np.linalg.cholesky(matrices).mT[:, *UPPER]

@@ -1,4 +1,5 @@
 import os
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -94,6 +95,8 @@ def test_the_committed_chapter_is_its_source_as_executed(name):
     code = [cell for cell in executed.cells if cell.cell_type == "code"]
     assert all(cell.execution_count for cell in code)
     assert not [out for cell in code for out in cell.outputs if out.get("name") == "stderr"]
+    prose = [out.get("data", {}).get("text/markdown", "") for c in code for out in c.outputs]
+    assert not re.findall(r"\{\w+[\[.(:].*?\}|\bnan\b", "".join(prose))  # unfilled numbers
     assert "site-packages" not in path.read_text("utf-8")
 
 

@@ -24,6 +24,8 @@ Models = str | Sequence[str] | Mapping[str, Model | str]
 Data: TypeAlias = Measures | pd.Series | pd.DataFrame
 
 _CURES = {
+    "weight_se": "the measure weight_se, which holds only for the very assets that it was measured "
+    "on, with no singular day. Measure it for these assets, or choose a model without quarticity",
     "returns": "daily returns. Give them with --returns FILE, or Measures.with_returns",
     "matrices": "covariances, but the data hold variances only. Choose a model without @",
 }
@@ -219,4 +221,6 @@ class _Run:
                 intervals[name],
                 np.concatenate(slopes) if slopes else None,
             )
-        return Backtest(forecasts, self.sample.measures, self.schedule, self.origins)
+        return Backtest(
+            forecasts, self.sample.measures, self.schedule, self.origins, self.sample.repair
+        )

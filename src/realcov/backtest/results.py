@@ -13,6 +13,8 @@ from realcov.data.daily import Measures
 from realcov.errors import InputError
 from realcov.models.base import Output
 from realcov.models.lags import coming_mean
+from realcov.solvers.min_variance import free_weights
+from realcov.spaces.checkpoint import SINGULAR, exceeds
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -50,6 +52,7 @@ class Backtest(Mapping[str, Forecasts]):
     measures: Measures
     schedule: Schedule
     positions: Ints  # of the origins among the measures' days
+    repair: bool = False
 
     def __getitem__(self, model: str) -> Forecasts:
         return self.forecasts[model]
@@ -90,6 +93,14 @@ class Backtest(Mapping[str, Forecasts]):
         """The same for whole matrices, as measured: never repaired."""
         return self._coming(self.measures.matrices())
 
+    @cached_property
+    def actual_weights(self) -> Floats:
+        """The minimum variance weights of each mean matrix. NaN where it is singular."""
+        definite = exceeds(self.actual_matrices, SINGULAR)
+        weights = np.full(self.actual_matrices.shape[:2], np.nan)
+        weights[definite] = free_weights(self.actual_matrices[definite])
+        return weights
+
     @property
     def events(self) -> pd.DataFrame:
         """Everything that was filtered, repaired or did not converge, by model."""
@@ -107,6 +118,8 @@ class Backtest(Mapping[str, Forecasts]):
         if self[model].output == "matrices":
             a, b = np.triu_indices(len(assets))
             forecast, actual = forecast[:, a, b], self.actual_matrices[:, a, b]
+        elif self[model].output == "weights":
+            b, actual = np.full_like(a, -1), self.actual_weights
         columns = {
             "model": pd.Categorical([model], list(self)).repeat(days * len(a)),
             "origin": self.origins.repeat(len(a)),
@@ -119,14 +132,16 @@ class Backtest(Mapping[str, Forecasts]):
         }
         return pd.DataFrame(columns)
 
-    def __repr__(self) -> str:
+    @property
+    def description(self) -> str:
         plan, targets = self.schedule, self.targets
-        lines = [
-            f"Backtest of {', '.join(self)}",
+        return (
+            f"Backtest of {', '.join(self)}\n"
             f"  {len(targets)} {'iterated' if plan.iterated else 'direct'} {plan.horizon}-day "
-            f"forecasts, for {targets[0]:%Y-%m-%d} to {targets[-1]:%Y-%m-%d}",
-            f"  {'expanding' if plan.expanding else 'rolling'} window of {plan.window} rows",
-        ]
-        for name, each in self.items():
-            lines += [f"  {name}: {count} {event}" for event, count in each.events.items()]
-        return "\n".join(lines)
+            f"forecasts, for {targets[0]:%Y-%m-%d} to {targets[-1]:%Y-%m-%d}\n"
+            f"  {'expanding' if plan.expanding else 'rolling'} window of {plan.window} rows"
+        )
+
+    def __repr__(self) -> str:
+        counts = [f"  {m}: {n} {e}" for m, each in self.items() for e, n in each.events.items()]
+        return "\n".join([self.description, *counts])

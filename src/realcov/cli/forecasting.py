@@ -69,7 +69,7 @@ def backtest(
     with replacing(out / "forecasts.csv") as forecasts, replacing(out / "summary.csv") as ranking:
         write_csv(study.to_frame(), forecasts)
         write_csv(summary.reset_index(), ranking)
-    tell(f"{study.measures!r}\n{study!r}")
+    tell(f"{study.measures!r}\n{study.description}")
     print(_ranking(summary))
     tell(f"Wrote forecasts.csv and summary.csv to {out}")
 
@@ -83,6 +83,9 @@ def forecast(
     iterated: Iterated = False,
     returns: Returns = None,
     repair: Repair = False,
+    weights: Annotated[
+        bool, typer.Option("--weights", help="Minimum variance weights in place of the matrix.")
+    ] = False,
     output: Annotated[
         Path | None, typer.Option("-o", "--output", metavar="FILE", help="CSV or Parquet.")
     ] = None,
@@ -90,6 +93,7 @@ def forecast(
     """Forecast from the last day of the data."""
     from realcov.backtest import engine
     from realcov.data.writing import check_table_path, write_csv, write_table
+    from realcov.portfolio.forecast_weights import as_weights
 
     if output:
         check_table_path(output)
@@ -102,6 +106,8 @@ def forecast(
         iterated=iterated,
         repair=repair,
     )
+    if weights:
+        result = as_weights(result)
     _warn_of_events(result)
     if output:
         write_table(result.to_frame(), output)
@@ -121,16 +127,15 @@ def models() -> None:
 
 def _measures(source: str, assets: str | None, returns: Path | None) -> "Measures":
     from realcov.data.daily_files import read_measures, read_returns
-    from realcov.measures.datasets import DAILY, load
+    from realcov.measures.datasets import NAMES, load
 
-    if Path(source).is_file() or (Path(source).suffix and source not in DAILY):
-        measures = read_measures(source)
-    elif source in DAILY:
-        measures = load(source)
+    names = [name.strip() for name in assets.split(",")] if assets else None
+    if Path(source).is_file() or Path(source).suffix:
+        measures = read_measures(source).select(names) if names else read_measures(source)
+    elif source in NAMES:
+        measures = load(source, names)
     else:
-        raise unknown("file or data set", source, DAILY)
-    if assets:
-        measures = measures.select([name.strip() for name in assets.split(",")])
+        raise unknown("file or data set", source, NAMES)
     if returns:
         measures = measures.with_returns(read_returns(returns))
     return measures
@@ -159,4 +164,5 @@ def _ranking(summary: "pd.DataFrame") -> str:
     shown = shown.rename(columns={"mcs_pvalue": "p-value"})
     styles = {"rank": ".0f", loss: ".5g", "ratio": ".4f", "p-value": ".3f"}
     formatters = {column: f"{{:{style}}}".format for column, style in styles.items()}
-    return shown.to_string(index=False, na_rep="-", formatters=formatters)
+    notes = [f"{name}: {events}" for name, events in summary["events"].items() if events]
+    return "\n".join([shown.to_string(index=False, na_rep="-", formatters=formatters), *notes])

@@ -10,7 +10,7 @@ import pandas as pd
 
 from realcov._types import Bools, Floats
 from realcov.data.dates import as_day, as_days
-from realcov.errors import InputError, unknown
+from realcov.errors import InputError, positions_of, unknown
 
 # Standard errors of minimum variance weights change when an asset is added or removed.
 _WHOLE_SET_ONLY = "weight_se"
@@ -129,10 +129,7 @@ class Measures:
 
     def select(self, assets: Sequence[str]) -> "Measures":
         """These assets, in this order."""
-        for name in assets:
-            if name not in self.assets:
-                raise unknown("asset", name, self.assets)
-        kept = [self.assets.index(name) for name in assets]
+        kept = positions_of("asset", assets, self.assets)
         values = {
             name: each[:, kept] if each.ndim == 2 else each[:, kept][:, :, kept]
             for name, each in self.values.items()

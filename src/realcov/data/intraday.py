@@ -1,12 +1,13 @@
 """Log returns within each day."""
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
 from realcov._types import Floats, Ints
-from realcov.errors import InputError
+from realcov.errors import InputError, positions_of
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -61,10 +62,19 @@ class IntradayReturns:
         names = tuple(f"SIM{i + 1}" for i in range(size))
         return cls(pd.bdate_range(start, periods=days), names, values, np.full(days, bars))
 
+    def select(self, assets: Sequence[str]) -> "IntradayReturns":
+        """These assets, in this order, on the same grid."""
+        kept = positions_of("asset", assets, self.assets)
+        return replace(self, assets=tuple(assets), values=self.values[:, :, kept])
+
+    @property
+    def open_to_close(self) -> pd.DataFrame:
+        """Each day's log return from its first stamp to its last."""
+        return pd.DataFrame(self.values.sum(axis=1), self.dates, list(self.assets))
+
     def portfolio(self, weights: pd.Series) -> "IntradayReturns":
         """The weighted sum of the assets' returns, as one asset."""
-        held = self.values[:, :, [self.assets.index(name) for name in weights.index]]
-        values = held @ weights.to_numpy(float)[:, None]
+        values = self.select(list(weights.index)).values @ weights.to_numpy(float)[:, None]
         return IntradayReturns(self.dates, ("portfolio",), values, self.counts, self.events)
 
     def __repr__(self) -> str:

@@ -39,8 +39,7 @@ class Market:
 
     @property
     def daily_returns(self) -> pd.DataFrame:
-        returns = self.intraday
-        return pd.DataFrame(returns.values.sum(axis=1), returns.dates, list(returns.assets))
+        return self.intraday.open_to_close
 
     def __repr__(self) -> str:
         return f"Simulated market of {self.intraday!r}"

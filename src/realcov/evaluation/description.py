@@ -2,11 +2,11 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from realcov._types import Floats
 from realcov.data.daily import Measures
 from realcov.spaces.checkpoint import split_scale
 
@@ -37,7 +37,7 @@ def describe_matrices(measures: Measures) -> pd.DataFrame:
         "Covariance": matrices[:, ~own],
         "Correlation": split_scale(matrices)[1][:, ~own],
     }
-    statistics: dict[str, Callable[..., Floats]] = {
+    statistics: dict[str, Callable[..., Any]] = {
         "Mean": np.mean,
         "SD": partial(np.std, ddof=1),
         "Skewness": skew,
@@ -59,3 +59,10 @@ def excess_variance_days(measures: Measures, asset: str, times: float) -> int:
     """On how many days the asset's variance is over `times` that of every other."""
     rv = measures.variances()
     return int((rv[asset] > times * rv.drop(columns=asset).max(axis=1)).sum())
+
+
+def autocorrelations(frame: pd.DataFrame, lags: int) -> pd.DataFrame:
+    """Of each column, at the lags from 1."""
+    from statsmodels.tsa.stattools import acf
+
+    return pd.DataFrame({name: acf(each, nlags=lags) for name, each in frame.items()}).iloc[1:]

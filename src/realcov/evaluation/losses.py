@@ -8,6 +8,8 @@ import pandas as pd
 from realcov._types import Floats
 from realcov.backtest.results import Backtest
 from realcov.errors import InputError, unknown
+from realcov.portfolio.forecast_weights import weights_of
+from realcov.solvers.min_variance import portfolio_variance
 from realcov.spaces.checkpoint import SINGULAR, exceeds, split_scale
 
 
@@ -57,7 +59,14 @@ _OF_MATRICES: dict[str, Loss] = {
     "stein": stein,
     "mqlike": multivariate_qlike,
 }
-LOSSES = (*_OF_VARIANCES, *_OF_MATRICES)
+_OF_WEIGHTS: dict[str, Callable[[Floats, Backtest], Floats]] = {
+    "weight_mse": lambda weights, study: ((weights - study.actual_weights) ** 2).sum(axis=1),
+    "excess_variance": lambda weights, study: portfolio_variance(
+        weights - study.actual_weights, study.actual_matrices
+    ),
+    "portfolio_variance": lambda weights, study: portfolio_variance(weights, study.actual_matrices),
+}
+LOSSES = (*_OF_VARIANCES, *_OF_MATRICES, *_OF_WEIGHTS)
 
 
 def losses(
@@ -67,6 +76,9 @@ def losses(
 
     ``mse``, ``mae`` and ``qlike`` score variances: the mean over the assets, or one `asset`'s.
     ``frobenius``, ``stein`` and ``mqlike`` score matrices, or their `correlation` matrices.
+    ``weight_mse`` is the squared distance of minimum variance weights from the realized ones,
+    ``portfolio_variance`` their realized variance, and ``excess_variance`` that less the least
+    possible.
     """
     assets = backtest.measures.assets
     if loss not in LOSSES:
@@ -89,4 +101,6 @@ def losses(
             columns[name] = _OF_MATRICES[loss](
                 scored(each.values), scored(backtest.actual_matrices)
             )
+        elif loss in _OF_WEIGHTS and each.output != "variances":
+            columns[name] = _OF_WEIGHTS[loss](weights_of(backtest, name).values, backtest)
     return pd.DataFrame(columns, backtest.targets)

@@ -12,10 +12,20 @@ from realcov.evaluation.confidence_set import FEWEST_DAYS, model_confidence_set
 from realcov.evaluation.inference import diebold_mariano, value_at_risk_coverage
 from realcov.evaluation.losses import LOSSES, losses
 from realcov.models.har import FILTERED
+from realcov.portfolio.forecast_weights import REPLACED, weights_of
+from realcov.portfolio.trading import portfolio_performance
 from realcov.spaces.checkpoint import REPAIRED
 
 # Losses of the whole matrix come first, and among them those that no crisis dominates.
-_PREFERRED = ("stein", "mqlike", "frobenius", "qlike", "mse")
+_PREFERRED = (
+    "stein",
+    "mqlike",
+    "frobenius",
+    "qlike",
+    "mse",
+    "excess_variance",
+    "portfolio_variance",
+)
 
 
 def summarize(
@@ -23,8 +33,8 @@ def summarize(
 ) -> pd.DataFrame:
     """A row per model, the best first: mean losses, the confidence set, and counts of events.
 
-    By default it ranks by the first of ``stein``, ``mqlike``, ``frobenius``, ``qlike`` and ``mse``
-    that every model has on every day. ``ratio``
+    By default it ranks by the first of ``stein``, ``mqlike``, ``frobenius``, ``qlike``, ``mse``,
+    ``excess_variance`` and ``portfolio_variance`` that the most models have on every day. ``ratio``
     and ``dm_pvalue`` compare that loss with the first model's. A loss is empty where it is not
     defined on some day, and the tests are empty below ten forecasts.
     """
@@ -40,6 +50,8 @@ def summarize(
     baseline, horizon = ranked.columns[0], backtest.schedule.horizon
 
     table = means.copy()
+    if "weight_mse" in table:
+        table["weight_rmse"] = np.sqrt(table["weight_mse"])
     table.insert(0, "rank", means[loss].rank(method="min").astype("Int64"))
     table.insert(1, "ranked_by", loss)
     table.insert(2, "forecasts", len(ranked))
@@ -57,11 +69,20 @@ def summarize(
     if backtest.measures.has("returns") and not (risk := value_at_risk_coverage(backtest)).empty:
         table["var_hit_rate"] = risk["hit_rate"].groupby(level=0).mean()
         table["var_rejections"] = (risk["joint_pvalue"] < 0.05).groupby(level=0).sum()
-    events = [each.events for each in backtest.values()]
+    remark = []
+    if backtest.measures.has("returns") and "weight_mse" in table:
+        try:
+            table = table.join(portfolio_performance(backtest))
+        except InputError as error:
+            remark = [f"not traded: {error}"]
+    events = [
+        (each if each.output == "variances" else weights_of(backtest, name)).events
+        for name, each in backtest.items()
+    ]
     table["refit_every"] = [each.refit_every for each in backtest.values()]
     table["filtered"] = [each.get(FILTERED, 0) for each in events]
-    table["repaired"] = [each.get(REPAIRED, 0) for each in events]
-    table["events"] = ["; ".join(f"{n} {event}" for event, n in each.items()) for each in events]
+    table["repaired"] = [each.get(REPAIRED, 0) + each.get(REPLACED, 0) for each in events]
+    table["events"] = ["; ".join([f"{n} {e}" for e, n in each.items()] + remark) for each in events]
     return table.sort_values("rank", kind="stable").rename_axis("model")
 
 

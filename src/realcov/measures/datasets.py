@@ -1,12 +1,16 @@
 """The public data sets as daily measures."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+
+import pandas as pd
 
 from realcov.data import b3, published
 from realcov.data.daily import Measures
 from realcov.data.intraday import IntradayReturns
 from realcov.errors import unknown
-from realcov.measures.realized import realized_measures
+from realcov.measures.estimators.standard_errors import weight_errors
+from realcov.measures.realized import DEFAULTS, realized_measures
+from realcov.spaces.checkpoint import SINGULAR, exceeds
 
 
 def load_intraday(name: str) -> IntradayReturns:
@@ -16,20 +20,33 @@ def load_intraday(name: str) -> IntradayReturns:
     return INTRADAY[name]()
 
 
-def load(name: str) -> Measures:
-    """A public data set's daily measures, in squared decimal log returns, with returns if any."""
-    if name not in DAILY:
-        raise unknown("data set of measures", name, DAILY)
-    return DAILY[name]()
+def load(name: str, assets: Sequence[str] | None = None) -> Measures:
+    """A public data set's daily measures, in squared decimal log returns, with returns if any.
+
+    From prices, ``weight_se`` is measured for these very `assets`, unless a day is singular.
+    """
+    if name not in NAMES:
+        raise unknown("data set of measures", name, NAMES)
+    if name in DAILY:
+        return DAILY[name]().select(assets) if assets else DAILY[name]()
+    returns = load_intraday(name).select(assets) if assets else load_intraday(name)
+    measures = realized_measures(returns, (*DEFAULTS, "rc_se"))
+    if exceeds(measures.matrices(), SINGULAR).all():
+        measures = measures.with_values(weight_se=weight_errors(returns))
+    return measures.with_returns(CLOSE_TO_CLOSE[name]())
 
 
 INTRADAY: dict[str, Callable[[], IntradayReturns]] = {
     "b3": lambda: IntradayReturns.from_prices(b3.prices()),
 }
 DAILY: dict[str, Callable[[], Measures]] = {
-    "b3": lambda: realized_measures(load_intraday("b3")).with_returns(b3.daily_returns()),
     "banks": published.banks,
     "dow10": published.dow10,
     "oxford_man": published.oxford_man,
     "sp500": published.sp500,
 }
+CLOSE_TO_CLOSE: dict[str, Callable[[], pd.DataFrame]] = {
+    "b3": b3.daily_returns,
+    "dow10": lambda: published.dow10_returns("close-to-close"),
+}
+NAMES = (*INTRADAY, *DAILY)

@@ -6,7 +6,7 @@ from realcov._types import Floats
 from realcov.data.daily import Measures
 from realcov.data.intraday import IntradayReturns
 from realcov.errors import unknown
-from realcov.measures.estimators import bp, rc, rq, semicovariance
+from realcov.measures.estimators import bp, rc, rq, semicovariance, standard_errors
 
 ESTIMATORS: dict[str, Callable[[IntradayReturns], Floats]] = {
     "rc": rc.realized_covariance,
@@ -15,6 +15,8 @@ ESTIMATORS: dict[str, Callable[[IntradayReturns], Floats]] = {
     "negative": semicovariance.negative_semicovariance,
     "mixed": semicovariance.mixed_semicovariance,
     "rq": rq.realized_quarticity,
+    "rc_se": standard_errors.covariance_errors,
+    "weight_se": standard_errors.weight_errors,
 }
 DEFAULTS = ("rc", "bp", "positive", "negative", "mixed", "rq")
 

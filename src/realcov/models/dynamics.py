@@ -102,7 +102,7 @@ class LinearDynamics(Dynamics):
 
     def prepare(self, series: Series) -> Forecaster:
         own = self.lags.of(series.values)
-        if self.quarticity:
+        if series.errors is not None:
             own = np.dstack([own, own[:, :, 0] * series.errors])
         x, y = self.regressors(own), series.targets
         if self.joint:
@@ -127,5 +127,8 @@ class LinearDynamics(Dynamics):
         if windows.steps > 1:
             path = np.vstack([recent_days(series.values, windows.origins, self.history), path])
             for _ in range(windows.steps - 1):
-                path = np.vstack([path, predict(self.regressors(self.lags.at_end(path)))[None]])
+                own = self.lags.at_end(path)
+                if series.sums_to_one:  # the slopes are determined only where the budget holds
+                    own += (1 - own.sum(axis=1, keepdims=True)) / elements
+                path = np.vstack([path, predict(self.regressors(own))[None]])
         return Block(path[-windows.steps :], events, slopes)

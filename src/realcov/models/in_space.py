@@ -62,7 +62,7 @@ class InSpace(Model):
 
     @property
     def output(self) -> Output:
-        return "matrices"
+        return "weights" if self.space.sums_to_one else "matrices"
 
     @property
     def history(self) -> int:
@@ -122,7 +122,7 @@ class InSpace(Model):
         values, span = encode(matrices), sample.span
         targets = np.full_like(values, np.nan)
         targets[:-span] = values[1:] if span == 1 else encode(coming_mean(matrices, span)[:-span])
-        return Series(values, targets, None, sums_to_one=False), events
+        return Series(values, targets, None, self.space.sums_to_one), events
 
     def _forecast(
         self, vectors: Forecaster, variances: list[Forecaster], assets: int, windows: Windows
@@ -138,7 +138,8 @@ class InSpace(Model):
             scale = side_by_side([part(windows) for part in variances])
             forecasts = join_scale(np.sqrt(scale.values), forecasts)
             events.append(scale.events)
-        events.append({NOT_DEFINITE: int((~exceeds(forecasts, SINGULAR)).sum())})
+        if self.output == "matrices":
+            events.append({NOT_DEFINITE: int((~exceeds(forecasts, SINGULAR)).sum())})
         return Block(forecasts, tally(events), slopes)
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from realcov._types import Floats
 from realcov.models.base import Windows
 from realcov.models.dynamics import Estimate, LinearDynamics, Series
+from realcov.models.mhar import others
 from realcov.solvers.folds import Folds
 from realcov.solvers.lasso import Lasso
 
@@ -89,7 +90,28 @@ class CombinedLasso(_Penalized):
         extra = columns - self.own - 1
         total = self.own + size * extra + 1
         stacked = np.zeros((*outer, 1, total, total))
+        shared, products = np.r_[: self.own, -1], products / size
+        stacked[..., 0, shared[:, None], shared] = products[..., shared[:, None], shared].sum(-3)
         for k in range(size):
-            at = np.r_[: self.own, self.own + k * extra + np.arange(extra), total - 1]
-            stacked[..., 0, at[:, None], at] += products[..., k, :, :] / size
+            at, own = (
+                slice(self.own + k * extra, self.own + (k + 1) * extra),
+                products[..., k, :, :],
+            )
+            stacked[..., 0, at, at] = own[..., self.own : -1, self.own : -1]
+            stacked[..., at, shared] = own[..., None, self.own : -1, shared]
+            stacked[..., shared, at] = own[..., None, shared, self.own : -1]
         return stacked
+
+
+@dataclass(frozen=True, kw_only=True)
+class MharXLasso(CombinedLasso):
+    """``y_i = a_i + b'x_i + sum_k c_ik' sum_(j != k) x_j``, where only c is penalized.
+
+    This is MHAR-X with a matrix of cross-effects, for weights, whose budget makes a scalar one
+    redundant. The regressors are then collinear: the slopes are not unique, but the forecasts are.
+    """
+
+    def regressors(self, own: Floats) -> Floats:
+        rows, size, _ = own.shape
+        shared = others(own).reshape(rows, 1, size * self.own)
+        return np.dstack([own, shared.repeat(size, axis=1)])

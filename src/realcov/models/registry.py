@@ -10,13 +10,14 @@ from realcov.models.har import Har
 from realcov.models.in_space import InSpace
 from realcov.models.lags import Lags
 from realcov.models.mhar import ElementHar, Ghar, MharPca, MharX, ScalarHar
-from realcov.models.mhar_lasso import CombinedLasso, GharLasso, MharLasso
+from realcov.models.mhar_lasso import CombinedLasso, GharLasso, MharLasso, MharXLasso
 from realcov.models.random_walk import RandomWalk, VectorWalk
 from realcov.models.terms import JUMP, LOG_QUARTICITY, LONGER_RV, RV, averages, power, quarticity
 from realcov.spaces import correlation
 from realcov.spaces.base import Space
 from realcov.spaces.correlation import Dcd
 from realcov.spaces.covariance import Cholesky, Logm, Raw
+from realcov.spaces.weights import Weights
 
 Settings = TypeVar("Settings")
 
@@ -43,10 +44,14 @@ DYNAMICS: dict[str, tuple[Dynamics, str]] = {
     "rw": (VectorWalk(), "The last day's value"),
     "har": (ElementHar(), "HAR for each element, by OLS"),
     "scalar-har": (ScalarHar(), "HAR with the same slopes for all elements"),
+    "scalar-harq": (ScalarHar(quarticity=True), "Scalar HAR with quarticity; raw and weights only"),
     "ghar": (Ghar(), "HAR for each element, by two-step GLS"),
+    "gharq": (Ghar(quarticity=True), "The same with quarticity; raw and weights only"),
     "mhar-x": (MharX(), "Scalar HAR plus the sum of the other elements"),
+    "mhar-x-lasso": (MharXLasso(), "Scalar HAR plus all cross-effects, shrunk by the lasso"),
     "mhar-pca": (MharPca(), "Each element on principal components of all"),
     "mhar-lasso": (MharLasso(), "Each element on all elements, by the lasso"),
+    "mharq-lasso": (MharLasso(quarticity=True), "The same with quarticity; raw and weights only"),
     "ghar-lasso": (GharLasso(), "HAR for each element, by the lasso"),
     "combined-lasso": (CombinedLasso(), "HAR for each element, shrunk towards scalar HAR"),
 }
@@ -62,6 +67,7 @@ SPACES: dict[str, tuple[Space, str]] = {
         "The same, with the correlations' factor",
     ),
     "dcd-logm": (Dcd(correlation.LogmCorrelation()), "The same, with the correlations' logarithm"),
+    "weights": (Weights(), "Minimum variance weights, forecast directly"),
 }
 
 

@@ -18,6 +18,7 @@ from matplotlib.figure import Figure
 from realcov.data.daily import Measures
 from realcov.data.intraday import IntradayReturns
 from realcov.data.writing import write_csv
+from realcov.measures.datasets import CLOSE_TO_CLOSE
 from realcov.report import figures, scoreboard
 from realcov.report.claims import Grade, Grader, grades_frame, read_claims
 from realcov.report.inputs import Inputs, check_parameters, names_in, resolve
@@ -82,6 +83,10 @@ class Chapter:
             return {"Your data": self.load(names[0])}
         return {name: self.load(name) for name in names}
 
+    def load_close_to_close(self, dataset: str) -> pd.DataFrame | None:
+        """Daily returns that include the night. Only the real data have them."""
+        return CLOSE_TO_CLOSE[dataset]() if self.source == "real" else None
+
     @property
     def horizons(self) -> list[int]:
         return list(dict.fromkeys(map(int, names_in(self._inputs.parameters["horizons"]))))
@@ -132,12 +137,14 @@ class Chapter:
         bold: pd.DataFrame | None = None,
         why: str | Mapping[str, str] = "",
         folded: bool = False,
+        part: str = "",
     ) -> None:
         """Show, grade and save a table. `name` is the paper's number for it, or a title of ours.
 
         `why` explains the cells that differ or are empty: one note, or notes by row or column name.
+        A table that is shown in several parts has the `part` before its rows' names in the claims.
         """
-        rows = {label(key): i for i, key in enumerate(frame.index)}
+        rows = {f"{part} / " * bool(part) + label(key): i for i, key in enumerate(frame.index)}
         columns = {label(key): j for j, key in enumerate(frame.columns)}
         grades = {}
         for claim in self._claims:
@@ -150,11 +157,11 @@ class Chapter:
                 grade = self._grader.number(claim, float(frame.iat[place]), note)
                 grades[place] = self._grades[claim.id] = grade
         marked = None if bold is None else bold.reindex_like(frame).astype(float)
-        table, stem = Table(frame, formats, marked, grades), self._stem("table", name)
+        table, stem = Table(frame, formats, marked, grades), self._stem("table", f"{name} {part}")
         if self._folder:
             write_csv(table.to_flat(), self._folder / f"{stem}.csv")
             (self._folder / f"{stem}.tex").write_text(table.to_latex(), "utf-8")
-        heading = scoreboard.title(name, "Table")
+        heading = scoreboard.title(name, "Table") + f", {part}" * bool(part)
         legend = " The published value is below ours." if grades else ""
         head = self._caption(heading, caption + legend, stem, csv="CSV", tex="LaTeX")
         body = table.to_html()

@@ -178,6 +178,19 @@ def intervals(centres: pd.DataFrame, radii: pd.DataFrame, ylabel: str) -> Figure
     return figure
 
 
+def strips(frames: Mapping[str, pd.DataFrame], ylabel: str) -> Figure:
+    """For each row, its values as points and their mean as a cross."""
+    with _panels(frames, 1, 2.7, "", ylabel) as (figure, panels):
+        for axes, frame in panels:
+            places = np.arange(len(frame))
+            points = places.repeat(frame.shape[1]), frame.to_numpy(float).ravel()
+            axes.plot(*points, "o", mfc="none", label=_key("One portfolio"))
+            axes.plot(places, frame.mean(axis=1), "+", markersize=12, mew=2, label=_key("Mean"))
+            axes.set_ylim(bottom=0)
+            _name_ticks(axes, frame.index)
+    return figure
+
+
 def heat_maps(frames: Mapping[str, pd.DataFrame], scale: str, xlabel: str, ylabel: str) -> Figure:
     """Tables of one shape side by side, on one colour scale from zero."""
     top = max(frame.max(axis=None) for frame in frames.values())

@@ -50,6 +50,7 @@ CHAPTERS = {
         ChapterInfo(
             "correlation", "Lassoing the correlation matrix", "chen", ("dow10", "banks"), False
         ),
+        ChapterInfo("gmvp", "Forecasting the weights", "chen", ("dow10", "b3"), False),
     )
 }
 

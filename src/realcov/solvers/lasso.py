@@ -139,10 +139,15 @@ def _partial_out(train: Floats, test: Floats, free: int) -> tuple[Floats, Floats
     loadings = inverse @ (train[:, :free, free:] / spread) / spread
 
     def residual(products: Floats) -> Floats:
-        half = products[:, :, free:] - products[:, :, :free] @ loadings
-        return half[:, free:] - loadings.mT @ half[:, :free]
+        # With C the products of the free columns with the others, this is M - B'C - C'B + B'GB.
+        half = products[:, :free, free:] - products[:, :free, :free] @ loadings / 2
+        result = np.concatenate([loadings, half], axis=1).mT @ np.concatenate(
+            [half, loadings], axis=1
+        )
+        return np.subtract(products[:, free:, free:], result, out=result)
 
-    kept, held = residual(train), residual(test)
+    kept = residual(train)
     # What is left of a column that the free ones explain is rounding, not a regressor.
-    real = np.diagonal(kept, axis1=1, axis2=2) > COLLINEAR * variance[:, free:]
-    return loadings, kept * real[:, :, None] * real[:, None, :], held
+    problem, column = np.nonzero(np.einsum("pii->pi", kept) <= COLLINEAR * variance[:, free:])
+    kept[problem, column, :] = kept[problem, :, column] = 0.0
+    return loadings, kept, residual(test)

@@ -17,9 +17,9 @@ from realcov._types import Floats, Ints
 from realcov.solvers.compiled import compiled, helper
 
 _SINGULAR = 1e-11  # a regressor that the active ones explain this well may not enter
-_OPTIMAL = 1e-9  # slack of the optimality conditions, relative to the largest covariance
+_OPTIMAL = 1e-9  # slack of the optimality conditions, relative to the size of their terms
 _LANES = 8  # rows are padded to whole vector registers
-_DESCENT_PASSES = 100_000
+_DESCENT_WORK = 4_000_000  # multiplications for each penalty, after which descent gives up
 
 FELL_BACK, NOT_CONVERGED = 1, 2
 
@@ -231,12 +231,13 @@ def _is_optimal(gram: Floats, cross: Floats, weight: Floats, penalty: float, bet
         if cross[i] ** 2 > reach * gram[i, i]:
             reach = cross[i] ** 2 / gram[i, i]
     for i in range(len(cross)):
-        left = cross[i]
+        left, terms = cross[i], 0.0
         for j in range(len(cross)):
             left -= gram[i, j] * beta[j]
+            terms += abs(gram[i, j] * beta[j])
         limit = penalty * weight[i]
         miss = abs(left) - limit if beta[i] == 0 else abs(left - (limit if beta[i] > 0 else -limit))
-        if not miss <= _OPTIMAL * np.sqrt(reach * gram[i, i]):
+        if not miss <= _OPTIMAL * (np.sqrt(reach * gram[i, i]) + terms):
             return False
     return True
 
@@ -247,7 +248,7 @@ def _descend(gram: Floats, cross: Floats, weight: Floats, grid: Floats, path: Fl
     converged = True
     beta, left = np.zeros(len(cross)), cross.copy()
     for g in range(len(grid)):
-        for _ in range(_DESCENT_PASSES):
+        for _ in range(_DESCENT_WORK // len(cross) ** 2 + 20):
             for j in range(len(cross)):
                 if gram[j, j] > 0:
                     free = left[j] + gram[j, j] * beta[j]

@@ -10,6 +10,11 @@ def _normalized(matrices: Floats) -> Floats:
     return matrices / np.einsum("...ii->...i", matrices).mean(axis=-1)[..., None, None]
 
 
+def portfolio_variance(weights: Floats, matrices: Floats) -> Floats:
+    """``w'Cw`` for each day."""
+    return np.vecdot(weights, np.vecdot(matrices, weights[:, None]))
+
+
 def free_weights(matrices: Floats) -> Floats:
     """``C^-1 1 / (1'C^-1 1)`` for each of (days, assets, assets).
 
@@ -19,6 +24,13 @@ def free_weights(matrices: Floats) -> Floats:
     ones = np.ones((*matrices.shape[:-1], 1))
     direction = np.linalg.solve(_normalized(matrices) + 1.0, ones)[..., 0]
     return direction / direction.sum(axis=-1, keepdims=True)
+
+
+def weight_sensitivity(matrices: Floats) -> Floats:
+    """``A = C^-1 - C^-1 1 w'``: a symmetric change dC moves the free weights by ``-A dC w``."""
+    inverse = np.linalg.inv(matrices)
+    sums = inverse.sum(axis=-1, keepdims=True)
+    return inverse - sums * sums.mT / sums.sum(axis=-2, keepdims=True)
 
 
 def long_only_weights(matrices: Floats) -> Floats:

@@ -58,4 +58,4 @@ def _newton(values: Floats, vectors: Floats, diagonal: Floats, residual: Floats)
         jacobian += weight * _power(values, vectors, node) * _power(values, vectors, 1 - node)
     jacobian /= diagonal[:, :, None]
     np.einsum("dii->di", jacobian)[:] += _TOLERANCE
-    return -np.linalg.solve(jacobian, residual[:, :, None])[:, :, 0]
+    return -np.linalg.solve(jacobian, residual[:, :, None])[:, :, 0].astype(float)

@@ -25,6 +25,7 @@ class Space(ABC):
     needs_definite: ClassVar[bool] = True
     # The measure that holds the standard error of each element, if there is one.
     errors: ClassVar[str | None] = None
+    sums_to_one: ClassVar[bool] = False
 
     def entries(self, assets: int) -> tuple[Ints, Ints]:
         """The row and the column behind each element: the lower triangle, column by column."""

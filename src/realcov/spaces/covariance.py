@@ -1,6 +1,7 @@
 """Spaces of the whole covariance matrix."""
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
@@ -13,7 +14,7 @@ class Raw(Space):
     """The entries themselves. A forecast need not be positive definite."""
 
     needs_definite = False
-    errors = "rc_se"
+    errors: ClassVar[str | None] = "rc_se"
 
     def encode(self, matrices: Floats) -> Floats:
         return self.stack(matrices)
@@ -27,7 +28,7 @@ class Cholesky(Space):
     """The lower factor L of ``S = LL'``. It depends on the order of the assets."""
 
     def encode(self, matrices: Floats) -> Floats:
-        return self.stack(np.linalg.cholesky(matrices))
+        return self.stack(np.asarray(np.linalg.cholesky(matrices), float))
 
     def decode(self, vectors: Floats, assets: int) -> Decoded:
         factors = self.unstack(vectors, assets, symmetric=False)

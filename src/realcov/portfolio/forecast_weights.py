@@ -1,0 +1,49 @@
+"""Minimum variance weights from any forecast of matrices or weights."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from realcov.backtest.results import Backtest, Forecasts
+from realcov.errors import InputError
+from realcov.solvers.min_variance import free_weights
+from realcov.spaces.checkpoint import SINGULAR, checked, exceeds
+
+_RECENT = 22
+REPLACED = f"forecasts replaced, for their weights, by the mean of the last {_RECENT} matrices"
+
+
+def weights_of(backtest: Backtest, model: str) -> Forecasts:
+    """A model's weights. Those of a matrix that is not positive definite are NaN.
+
+    Under ``repair`` they come from the recent mean matrix instead. Flooring its eigenvalues would
+    not do: the optimizer would bet everything on the floored direction.
+    """
+    own, measures = backtest[model], backtest.measures
+    if own.output == "weights":
+        return own
+    if own.output == "variances":
+        raise InputError(f"{model} forecasts variances alone, so it gives no weights. Add a space.")
+    definite, events = exceeds(own.values, SINGULAR), dict(own.events)
+    weights = np.full(own.values.shape[:2], np.nan)
+    weights[definite] = free_weights(own.values[definite])
+    if backtest.repair and (origins := backtest.positions[~definite]).size:
+        recent = [
+            measures.matrices()[max(t + 1 - _RECENT, 0) : t + 1].mean(axis=0) for t in origins
+        ]
+        mended, _ = checked(np.array(recent), measures.dates[origins], measures.assets, repair=True)
+        weights[~definite], events[REPLACED] = free_weights(mended), len(origins)
+    return Forecasts("weights", weights, events, own.refit_every)
+
+
+def as_weights(backtest: Backtest) -> Backtest:
+    """The same backtest, with every forecast turned into minimum variance weights."""
+    converted = {model: weights_of(backtest, model) for model in backtest}
+    for model, each in converted.items():
+        if (faulty := np.isnan(each.values).any(axis=1)).any():
+            raise InputError(
+                f"The forecast of {model} from {backtest.origins[faulty][0]:%Y-%m-%d} is not "
+                "positive definite, so it has no minimum variance weights. Use a space such as "
+                "dcd, or pass --repair (repair=True)."
+            )
+    return replace(backtest, forecasts=converted)

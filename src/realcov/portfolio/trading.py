@@ -1,0 +1,109 @@
+"""Holding forecast weights: drift, trading costs, and what an investor would pay to switch.
+
+Files and measures hold log returns. They become simple returns once, in `trade`, since only those
+add up across assets. Everything that leaves this module is a simple return.
+"""
+
+import numpy as np
+import pandas as pd
+
+from realcov._types import Floats
+from realcov.backtest.results import Backtest
+from realcov.errors import InputError
+from realcov.portfolio.forecast_weights import weights_of
+from realcov.solvers.min_variance import portfolio_variance
+
+COST = 0.001  # per unit of wealth traded
+DAYS_A_YEAR = 252
+RISK_AVERSIONS = (1, 5, 10)
+_TYPICAL_AT_MOST = 0.2  # a median daily return larger than this is in percent
+
+
+def trade(weights: Floats, log_returns: Floats, every: int = 1) -> tuple[Floats, Floats]:
+    """Each day's gross return, and the wealth traded at its start.
+
+    Row k of `weights` is bought on day ``k * every``, and drifts with the prices until the next.
+    The first purchase is not counted as a trade.
+    """
+    if np.median(np.abs(log_returns)) > _TYPICAL_AT_MOST:
+        raise InputError("The returns look like percent. Trading needs decimal log returns.")
+    simple = np.expm1(log_returns).reshape(len(weights), every, -1)
+    gross, traded = np.zeros((2, len(weights), every))
+    held = weights
+    for day in range(every):
+        gross[:, day] = (held * simple[:, day]).sum(axis=1)
+        if (gross[:, day] <= -1).any():
+            raise InputError("The portfolio loses all its wealth in a day, and so has no weights.")
+        held = held * (1 + simple[:, day]) / (1 + gross[:, day, None])
+    traded[1:, 0] = np.abs(weights[1:] - held[:-1]).sum(axis=1)
+    return gross.ravel(), traded.ravel()
+
+
+def ledger(backtest: Backtest, model: str) -> pd.DataFrame:
+    """``gross`` and ``traded`` by day, rebalancing to the forecast once in each horizon."""
+    measures, every = backtest.measures, backtest.schedule.horizon
+    if measures.returns is None:
+        raise InputError("Trading needs daily returns. Add them with Measures.with_returns.")
+    weights, first = weights_of(backtest, model).values[::every], backtest.positions[0] + 1
+    days = slice(first, first + len(weights) * every)
+    gross, traded = trade(weights, measures.returns[days], every)
+    return pd.DataFrame({"gross": gross, "traded": traded}, measures.dates[days])
+
+
+def net_returns(book: pd.DataFrame, cost: float = COST) -> Floats:
+    return (book["gross"] - cost * book["traded"]).to_numpy()
+
+
+def fee(baseline: Floats, rival: Floats, risk_aversion: float) -> float:
+    """The daily fee that leaves an investor indifferent (Fleming, Kirby and Ostdiek, 2003).
+
+    It solves ``sum U(baseline) = sum U(rival - fee)``, where ``U(r) = (1 + r) - a (1 + r)^2`` and
+    ``a = risk_aversion / (2 (1 + risk_aversion))``. NaN if no fee does.
+    """
+    a = risk_aversion / (2 * (1 + risk_aversion))
+    gain = np.mean((rival - baseline) * (1 - a * (2 + rival + baseline)))
+    slope = 1 - 2 * a * (1 + rival.mean())
+    discriminant = slope**2 + 4 * a * gain
+    return float(2 * gain / (slope + np.sqrt(discriminant))) if discriminant >= 0 else np.nan
+
+
+def break_even_cost(baseline: pd.DataFrame, rival: pd.DataFrame) -> float:
+    """The cost per unit traded above which a `rival` that trades less has the higher mean return.
+
+    Negative if it earns more even for free. NaN if it does not trade less.
+    """
+    saved = baseline["traded"].mean() - rival["traded"].mean()
+    return (
+        float((baseline["gross"].mean() - rival["gross"].mean()) / saved) if saved > 0 else np.nan
+    )
+
+
+def diversification_ratio(weights: Floats, matrices: Floats) -> Floats:
+    """``sum_i w_i sigma_i / sqrt(w'Sw)``, for each day."""
+    alone = (weights * np.sqrt(np.einsum("dii->di", matrices))).sum(axis=1)
+    variance = portfolio_variance(weights, matrices)
+    return alone / np.sqrt(np.where(variance > 0, variance, np.nan))
+
+
+def portfolio_performance(backtest: Backtest, cost: float = COST) -> pd.DataFrame:
+    """A row per model with weights: what holding them earned, net of `cost` per unit traded.
+
+    ``turnover``, ``net_return`` and ``deviation`` are per day, and ``accumulated`` is what one unit
+    grew to. ``fee_1``, ``fee_5`` and ``fee_10`` are what an investor of that risk aversion would
+    pay a year, as a share of wealth, to switch from the first such model.
+    """
+    books = {m: ledger(backtest, m) for m, each in backtest.items() if each.output != "variances"}
+    rows, baseline = {}, None
+    for model, book in books.items():
+        if book.notna().all(axis=None):
+            net, weights = net_returns(book, cost), weights_of(backtest, model).values
+            baseline = net if baseline is None else baseline
+            rows[model] = {
+                "turnover": book["traded"].mean(),
+                "net_return": net.mean(),
+                "accumulated": np.prod(1 + net),
+                "deviation": net.std(),
+                "diversification": diversification_ratio(weights, backtest.actual_matrices).mean(),
+                **{f"fee_{g}": DAYS_A_YEAR * fee(baseline, net, g) for g in RISK_AVERSIONS},
+            }
+    return pd.DataFrame(rows).T
