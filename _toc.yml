@@ -11,6 +11,7 @@ parts:
       - file: book/chapters/harq
       - file: book/chapters/correlation
       - file: book/chapters/gmvp
+      - file: book/chapters/joint_lasso
   - caption: Guide
     chapters:
       - file: book/guide/forecasting

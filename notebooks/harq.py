@@ -26,7 +26,7 @@ from realcov import (
     run_backtest,
 )
 from realcov.evaluation.description import describe_variances, error_variances
-from realcov.models.har import FILTERED
+from realcov.models.insanity import FILTERED
 from realcov.report import figures
 from realcov.report.chapter import Chapter
 from realcov.report.markup import days, listing, share

@@ -14,17 +14,22 @@ from realcov.evaluation.summary import summarize
 from realcov.measures.datasets import load, load_intraday
 from realcov.measures.realized import realized_measures
 from realcov.models.har import Har
+from realcov.models.joint_estimators import JointLasso, JointLassoCV
 from realcov.models.lags import Lags
 from realcov.models.registry import get_model
 from realcov.portfolio.forecast_weights import as_weights
 from realcov.portfolio.trading import portfolio_performance
+from realcov.solvers.joint_lasso import Fusion
 from realcov.solvers.lasso import Lasso
 
 __all__ = [
     "Backtest",
+    "Fusion",
     "Har",
     "InputError",
     "IntradayReturns",
+    "JointLasso",
+    "JointLassoCV",
     "Lags",
     "Lasso",
     "Measures",

@@ -14,7 +14,7 @@ class DataUnavailableError(InputError):
 
 def unknown(kind: str, name: str, valid: Iterable[str], *, listed: int = 40) -> InputError:
     """The error for a name that is not among `valid`, with the nearest one."""
-    names = list(valid)
+    names = [str(each) for each in valid]
     message = f"Unknown {kind} {name!r}."
     by_lower_case = {each.lower(): each for each in names}
     if nearest := get_close_matches(name.lower(), by_lower_case, n=1, cutoff=0.5):

@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 from sklearn.linear_model import LassoCV
 
 from realcov import Har, InputError, Lags, Lasso, Measures, forecast, get_model, run_backtest
-from realcov.models.har import FILTERED
+from realcov.models.insanity import FILTERED
 from realcov.models.registry import MODELS
 
 VARIANTS = [name for name, (model, _) in MODELS.items() if isinstance(model, Har)]

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 
     from realcov.backtest.results import Backtest
     from realcov.data.daily import Measures
+    from realcov.models.base import Model
 
 Source = Annotated[str, typer.Argument(metavar="FILE", help="A measures file, or a data set.")]
 Models = Annotated[
@@ -26,6 +27,9 @@ Window = Annotated[
 Assets = Annotated[str | None, typer.Option(metavar="A,B", help="Only these assets.")]
 Iterated = Annotated[bool, typer.Option("--iterated", help="Step through the horizon day by day.")]
 Returns = Annotated[Path | None, typer.Option(metavar="FILE", help="Daily log returns.")]
+Groups = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="asset,group: for the joint lasso.")
+]
 Repair = Annotated[
     bool, typer.Option("--repair", help="Replace, and count, matrices that are not definite.")
 ]
@@ -42,6 +46,7 @@ def backtest(
     assets: Assets = None,
     iterated: Iterated = False,
     returns: Returns = None,
+    groups: Groups = None,
     repair: Repair = False,
     jobs: Annotated[int, typer.Option(metavar="N", help="Workers; -1 is all cores.")] = -1,
 ) -> None:
@@ -52,10 +57,10 @@ def backtest(
 
     if out.is_file():
         raise InputError(f"{out} is a file. Give --out a folder.")
-    _spare_inputs([out / "forecasts.csv", out / "summary.csv"], source, returns)
+    _spare_inputs([out / "forecasts.csv", out / "summary.csv"], source, returns, groups)
     study = run_backtest(
         _measures(source, assets, returns),
-        model,
+        _models(model, groups, assets),
         horizon=horizon,
         window=window,
         expanding=expanding,
@@ -82,6 +87,7 @@ def forecast(
     assets: Assets = None,
     iterated: Iterated = False,
     returns: Returns = None,
+    groups: Groups = None,
     repair: Repair = False,
     weights: Annotated[
         bool, typer.Option("--weights", help="Minimum variance weights in place of the matrix.")
@@ -97,10 +103,10 @@ def forecast(
 
     if output:
         check_table_path(output)
-        _spare_inputs([output], source, returns)
+        _spare_inputs([output], source, returns, groups)
     result = engine.forecast(
         _measures(source, assets, returns),
-        model,
+        _models(model, groups, assets),
         horizon=horizon,
         window=window,
         iterated=iterated,
@@ -125,11 +131,32 @@ def models() -> None:
             print(f"  {name:<16}{about}")
 
 
+def _listed(assets: str | None) -> list[str] | None:
+    return [name.strip() for name in assets.split(",")] if assets else None
+
+
+def _models(names: list[str], groups: Path | None, assets: str | None) -> "dict[str, Model]":
+    from realcov.data.daily_files import read_groups
+    from realcov.models.joint_har import JointHar
+    from realcov.models.registry import get_model
+
+    chosen = {name: get_model(name) for name in names}
+    if groups is None:
+        return chosen
+    if not (grouped := [name for name, each in chosen.items() if isinstance(each, JointHar)]):
+        raise InputError("--groups is for joint-lasso and joint-lasso-l1. Add one, or drop it.")
+    kept = _listed(assets)
+    own = {
+        asset: group for asset, group in read_groups(groups).items() if not kept or asset in kept
+    }
+    return chosen | {name: get_model(name, groups=own) for name in grouped}
+
+
 def _measures(source: str, assets: str | None, returns: Path | None) -> "Measures":
     from realcov.data.daily_files import read_measures, read_returns
     from realcov.measures.datasets import NAMES, load
 
-    names = [name.strip() for name in assets.split(",")] if assets else None
+    names = _listed(assets)
     if Path(source).is_file() or Path(source).suffix:
         measures = read_measures(source).select(names) if names else read_measures(source)
     elif source in NAMES:

@@ -76,3 +76,14 @@ def read_returns(path: str | Path) -> pd.DataFrame:
     date = str(table.find("date"))
     columns = {name: table.numbers(name) for name in table.cells if name and name != date}
     return pd.DataFrame(columns, table.days(date)).sort_index(kind="stable")
+
+
+def read_groups(path: str | Path) -> dict[str, str]:
+    """Read a groups file: ``asset,group``."""
+    table = read_table(Path(path), ["asset", "group"])
+    assets, groups = (table.labels(str(table.find(name))) for name in ("asset", "group"))
+    if (empty := (assets == "") | (groups == "")).any():
+        raise table.error(empty, "the asset or its group is empty. Give both.")
+    if (again := pd.Index(assets).duplicated()).any():
+        raise table.error(again, f"{assets[again.argmax()]!r} is listed twice. Keep one line.")
+    return dict(zip(assets, groups, strict=True))

@@ -11,7 +11,7 @@ from realcov.errors import InputError, unknown
 from realcov.evaluation.confidence_set import FEWEST_DAYS, model_confidence_set
 from realcov.evaluation.inference import diebold_mariano, value_at_risk_coverage
 from realcov.evaluation.losses import LOSSES, losses
-from realcov.models.har import FILTERED
+from realcov.models.insanity import FILTERED
 from realcov.portfolio.forecast_weights import REPLACED, weights_of
 from realcov.portfolio.trading import portfolio_performance
 from realcov.spaces.checkpoint import REPAIRED

@@ -10,14 +10,13 @@ from realcov._types import Floats
 from realcov.data.daily import Measures
 from realcov.errors import InputError
 from realcov.models.base import Block, Model, Plan, Sample, Windows
+from realcov.models.insanity import FILTERED, filter_insane
 from realcov.models.lags import Lags, coming_mean, recent_days
 from realcov.models.regression import Regression, ols
 from realcov.models.terms import RV, Past, Term
 from realcov.solvers.lasso import Lasso
 from realcov.solvers.least_squares import RollingFit, rolling_ols
-from realcov.solvers.moments import window_maximum
 
-FILTERED = "forecasts replaced by the insanity filter"
 COLLINEAR = "fits with a redundant regressor set to zero"
 
 
@@ -158,12 +157,7 @@ class Har(Model):
             daily = np.exp(path + self.bias_correction * spread / 2) if self.log else path
             forecast = daily.mean(axis=0)
         if self.insanity_filter:
-            high = window_maximum(target, windows.starts, windows.stops)[windows.fit]
-            low = -window_maximum(-target, windows.starts, windows.stops)[windows.fit]
-            insane = np.flatnonzero(~((low <= forecast) & (forecast <= high)))
-            for i, w in zip(insane, windows.fit[insane], strict=True):
-                forecast[i] = target[windows.starts[w] : windows.stops[w]].mean()
-            events[FILTERED] = len(insane)
+            events[FILTERED] = filter_insane(forecast, target, windows)
         return Block(forecast[:, None], events, estimates.slopes[:, None])
 
     def _iterate(

@@ -8,11 +8,13 @@ from realcov.models.base import Model
 from realcov.models.dynamics import Dynamics
 from realcov.models.har import Har
 from realcov.models.in_space import InSpace
+from realcov.models.joint_har import JointHar
 from realcov.models.lags import Lags
 from realcov.models.mhar import ElementHar, Ghar, MharPca, MharX, ScalarHar
 from realcov.models.mhar_lasso import CombinedLasso, GharLasso, MharLasso, MharXLasso
 from realcov.models.random_walk import RandomWalk, VectorWalk
 from realcov.models.terms import JUMP, LOG_QUARTICITY, LONGER_RV, RV, averages, power, quarticity
+from realcov.solvers.joint_lasso import Fusion
 from realcov.spaces import correlation
 from realcov.spaces.base import Space
 from realcov.spaces.correlation import Dcd
@@ -38,6 +40,8 @@ MODELS: dict[str, tuple[Model, str]] = {
     "log-harq": (Har((RV, LOG_QUARTICITY), log=True), "HARQ in logs; depends on the unit of RV"),
     "log-harp": (Har((RV, power(2)), log=True), "HARP in logs"),
     "log-harp3": (Har((RV, power(2), power(3)), log=True), "HARP3 in logs"),
+    "joint-lasso": (JointHar(), "HAR with the assets' slopes drawn together, by l2 fusion"),
+    "joint-lasso-l1": (JointHar(Fusion(norm="l1")), "The same by l1 fusion, which merges slopes"),
 }
 
 DYNAMICS: dict[str, tuple[Dynamics, str]] = {

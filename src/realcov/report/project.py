@@ -51,6 +51,7 @@ CHAPTERS = {
             "correlation", "Lassoing the correlation matrix", "chen", ("dow10", "banks"), False
         ),
         ChapterInfo("gmvp", "Forecasting the weights", "chen", ("dow10", "b3"), False),
+        ChapterInfo("joint_lasso", "The Joint Lasso", "platenkamp2020", ("dow10",), True),
     )
 }
 

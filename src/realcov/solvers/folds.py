@@ -24,12 +24,12 @@ class Folds(NamedTuple):
     test: Floats  # the same shape
 
 
-def split_windows(
-    rows: Floats, starts: Ints, stops: Ints, folds: int, *, seed: int | None = None
-) -> Folds:
-    """Split each window of `rows` (series, days, columns) into folds.
+def fold_moments(
+    rows: Floats, starts: Ints, stops: Ints, folds: int, seed: int | None
+) -> tuple[Floats, Floats, Floats]:
+    """Counts (folds, windows), and means and scatters (folds, windows, series, ...).
 
-    Without a seed they are contiguous, the longer ones first, as in scikit-learn's ``KFold``.
+    Without a seed the folds are contiguous, the longer ones first, as in scikit-learn's ``KFold``.
     With one they are random, and the same for all windows of one length.
     """
     lengths = stops - starts
@@ -52,7 +52,15 @@ def split_windows(
         for w, (start, length) in enumerate(zip(starts, lengths, strict=True)):
             shuffled = rows[:, start + np.random.default_rng(seed).permutation(length)]
             _, means[:, w], scatters[:, w] = window_moments(shuffled, edges[:-1, w], edges[1:, w])
-    counts = np.diff(edges, axis=0).astype(float)
+    return np.diff(edges, axis=0).astype(float), means, scatters
+
+
+def split_windows(
+    rows: Floats, starts: Ints, stops: Ints, folds: int, *, seed: int | None = None
+) -> Folds:
+    """Split each window of `rows` (series, days, columns) as `fold_moments` does."""
+    counts, means, scatters = fold_moments(rows, starts, stops, folds, seed)
+    (series, _, columns), lengths = rows.shape, stops - starts
     mean, whole = np.zeros(means.shape[1:]), np.zeros(scatters.shape[1:])
     train = np.zeros((len(starts), folds, series, columns, columns))
     result = Folds(lengths.astype(float), mean, whole, train, np.empty_like(train))

@@ -15,10 +15,10 @@ import numpy as np
 
 from realcov._types import Floats, Ints
 from realcov.solvers.compiled import compiled, helper
+from realcov.solvers.rows import add_rows, padded
 
 _SINGULAR = 1e-11  # a regressor that the active ones explain this well may not enter
 _OPTIMAL = 1e-9  # slack of the optimality conditions, relative to the size of their terms
-_LANES = 8  # rows are padded to whole vector registers
 _DESCENT_WORK = 4_000_000  # multiplications for each penalty, after which descent gives up
 
 FELL_BACK, NOT_CONVERGED = 1, 2
@@ -36,7 +36,7 @@ def lasso_paths(
     (problems, equations, penalties); the slopes at the last penalty; and each path's status.
     """
     problems, size = weights.shape
-    equations, width = largest.shape[1], -(-size // _LANES) * _LANES
+    equations, width = largest.shape[1], padded(size)
     errors, sizes = np.empty((2, problems, equations, len(ratios)))
     slopes = np.empty((problems, equations, size))
     status = np.zeros((problems, equations), np.int64)
@@ -108,23 +108,6 @@ def _follow_all(
 
 
 @helper
-def _add_rows(out: Floats, rows: Floats, which: Ints, factors: Floats, count: int) -> None:
-    """``out += factors[:count] @ rows[which[:count]]``, four rows to a pass over `out`."""
-    m = 0
-    while m + 4 <= count:
-        a, b, c, d = which[m], which[m + 1], which[m + 2], which[m + 3]
-        fa, fb, fc, fd = factors[m], factors[m + 1], factors[m + 2], factors[m + 3]
-        for i in range(len(out)):
-            out[i] += fa * rows[a, i] + fb * rows[b, i] + fc * rows[c, i] + fd * rows[d, i]
-        m += 4
-    while m < count:
-        a, fa = which[m], factors[m]
-        for i in range(len(out)):
-            out[i] += fa * rows[a, i]
-        m += 1
-
-
-@helper
 def _follow(
     squares: Floats,
     vectors: Floats,
@@ -179,7 +162,7 @@ def _follow(
             column[i] = gram[j, i]
         for m in range(done):
             factors[m] = -sweeps[m, j] * inverse_pivots[m]
-        _add_rows(column, sweeps, in_order, factors, done)
+        add_rows(column, sweeps, in_order, factors, done)
         entering = sign[j] == 0
         pivot = column[j] if entering else column[j] - 2.0
         if entering:
@@ -198,7 +181,7 @@ def _follow(
             factors[m] = column[active[m]]
         for i in range(width):
             moved[i] = 0.0
-        _add_rows(moved, held, active, factors, count)
+        add_rows(moved, held, active, factors, count)
         column[j] = pivot - 1.0 if entering else pivot + 1.0
         for i in range(width):
             level[i] -= level_step * column[i]
