@@ -15,6 +15,7 @@ seed = 0
 
 # %% tags=["hide-input"]
 from dataclasses import replace
+from itertools import product
 
 import pandas as pd
 
@@ -443,11 +444,14 @@ least_squares = {name: m for name, m in fifteen.items() if "lasso" not in name}
 unfiltered = get_model("log-har", insanity_filter=False)
 control = "scalar-har@dcd, no filter"
 least_squares[control] = replace(fifteen["scalar-har@dcd"], variances=unfiltered)
-longer = {
-    (panel, days(h), letter): study(measures, least_squares, h)
-    for h in chapter.horizons
-    for (panel, letter), measures in portfolios.items()
-}
+longer = {}
+for h, ((panel, letter), measures) in product(chapter.horizons, portfolios.items()):
+    done = studies[panel, letter] if h == 1 else {}
+    new = study(
+        measures, {k: m for k, m in least_squares.items() if k not in done}, h
+    )
+    kept = {name: done[name] for name in least_squares if name in done}
+    longer[panel, days(h), letter] = replace(new, forecasts=kept | dict(new))
 
 # %% tags=["hide-input"]
 rows = {}

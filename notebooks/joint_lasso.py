@@ -299,11 +299,10 @@ chapter.section()
 
 # %%
 grid, count = np.array(described.lambdas), len(stocks.assets)
-changes = {f"Seed {seed + k}": joint(seed=seed + k) for k in range(1, 5)} | {
+changes = {f"Seed {seed + k}": joint(seed=seed + k) for k in range(1, 4)} | {
     "fuser's scaling": joint(
         lambdas=tuple(2 * count * grid), gammas=tuple(count * grid)
     ),
-    "Contiguous folds": joint(seed=None),
     "Free intercepts": joint(intercepts="free"),
     "Uniform τ": joint(tau="uniform"),
     "Kullback-Leibler τ": joint(tau="kl"),
@@ -329,7 +328,7 @@ chapter.table(
     sensitivity,
     "The p-value is of a Diebold-Mariano test against the first row.",
 )
-seeds = sensitivity["RMSE"].iloc[:5]
+seeds = sensitivity["RMSE"].iloc[:4]
 by_tau = sensitivity["RMSE"].iloc[0], *sensitivity["RMSE"].filter(like="τ")
 chapter.say(f"""
     The seed alone moves the RMSE between {seeds.min():.3f} and {seeds.max():.3f}. The three choices of τ give {min(by_tau):.3f} to {max(by_tau):.3f}, and fuser's scaling gives {sensitivity.loc["fuser's scaling", "RMSE"]:.3f}.

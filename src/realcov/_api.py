@@ -1,5 +1,8 @@
 """The public interface, which every later release keeps."""
 
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
 from realcov.backtest.engine import forecast, run_backtest
 from realcov.backtest.results import Backtest
 from realcov.data.daily import Measures
@@ -14,13 +17,15 @@ from realcov.evaluation.summary import summarize
 from realcov.measures.datasets import load, load_intraday
 from realcov.measures.realized import realized_measures
 from realcov.models.har import Har
-from realcov.models.joint_estimators import JointLasso, JointLassoCV
 from realcov.models.lags import Lags
 from realcov.models.registry import get_model
 from realcov.portfolio.forecast_weights import as_weights
 from realcov.portfolio.trading import portfolio_performance
 from realcov.solvers.joint_lasso import Fusion
 from realcov.solvers.lasso import Lasso
+
+if TYPE_CHECKING:
+    from realcov.models.joint_estimators import JointLasso, JointLassoCV
 
 __all__ = [
     "Backtest",
@@ -52,3 +57,10 @@ __all__ = [
     "value_at_risk_coverage",
     "write_measures",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    """These two bring scikit-learn, which takes seconds to import."""
+    if name not in ("JointLasso", "JointLassoCV"):
+        raise AttributeError(name)
+    return getattr(import_module("realcov.models.joint_estimators"), name)
