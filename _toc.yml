@@ -12,6 +12,7 @@ parts:
       - file: book/chapters/correlation
       - file: book/chapters/gmvp
       - file: book/chapters/joint_lasso
+      - file: book/chapters/varfima
   - caption: Guide
     chapters:
       - file: book/guide/forecasting

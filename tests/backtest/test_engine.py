@@ -108,3 +108,10 @@ def test_progress_is_shown(measures, monkeypatch, capsys):
 def test_bad_settings_are_refused(measures, settings, message):
     with pytest.raises(InputError, match=message):
         run_backtest(measures, "harq", **settings)
+
+
+def test_periods_do_not_overlap_and_one_starts_on_the_given_day(measures):
+    periods = measures.in_periods(5, measures.dates[103])
+    assert list(periods.dates[[0, -1]]) == list(measures.dates[[7, 217]])
+    assert_allclose(periods.matrices()[20], measures.matrices()[103:108].mean(axis=0))
+    assert_allclose(periods.returns[20] * 5**0.5, measures.returns[103:108].sum(axis=0))

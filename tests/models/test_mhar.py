@@ -176,7 +176,7 @@ def test_the_variances_of_dcd_are_log_har(measures, space, assets):
 
 
 def test_workers_change_no_bit(measures, monkeypatch):
-    monkeypatch.setattr("realcov.models.in_space._MOST_FITS", 8)
+    monkeypatch.setattr("realcov.models.dynamics.Dynamics.most_fits", 8)
     names = ["mhar-lasso@dcd", "ghar@logm"]
     one, three = (run_backtest(measures, names, jobs=n).to_frame() for n in (1, 3))
     assert one.equals(three)

@@ -1,7 +1,7 @@
 """Running models through a sample, or from its last day."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import islice
 from typing import TypeAlias
@@ -99,6 +99,7 @@ def forecast(
     window: int | None = None,
     iterated: bool = False,
     repair: bool = False,
+    keep_slopes: bool = False,
     jobs: int = 1,
 ) -> Backtest:
     """Forecast from the last day. The arguments are those of `run_backtest`.
@@ -113,7 +114,7 @@ def forecast(
     schedule = Schedule(default if window is None else window, horizon, False, iterated)
     _check(measures, named, schedule, rows)
     origin = np.array([len(measures.dates) - 1])
-    run = _Run(Sample(measures, schedule.span, repair), schedule, origin, keep_slopes=False)
+    run = _Run(Sample(measures, schedule.span, repair), schedule, origin, keep_slopes)
     return run.of(named, 1, jobs, None)
 
 
@@ -195,10 +196,13 @@ class _Run:
         check_memory(self.sample.measures, models, jobs)
         size = len(self.sample.measures.assets)
         plans, blocks = {}, {}
+        daily = self.sample if self.sample.span == 1 else replace(self.sample, span=1, _memo={})
+        stepwise = daily, replace(self.schedule, iterated=True)
         for name, model in models.items():
             check_count("The refit interval", intervals[name])
-            plans[name] = model.prepare(self.sample)
-            blocks[name] = self.schedule.blocks(
+            sample, schedule = stepwise if model.recursive else (self.sample, self.schedule)
+            plans[name] = model.prepare(sample)
+            blocks[name] = schedule.blocks(
                 self.origins, model.history, intervals[name], model.fits_per_block(size)
             )
         tasks = [

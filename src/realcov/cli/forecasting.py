@@ -30,6 +30,9 @@ Returns = Annotated[Path | None, typer.Option(metavar="FILE", help="Daily log re
 Groups = Annotated[
     Path | None, typer.Option(metavar="FILE", help="asset,group: for the joint lasso.")
 ]
+Stacking = Annotated[
+    str | None, typer.Option(metavar="columns|rows", help="For a file of stacked lower triangles.")
+]
 Repair = Annotated[
     bool, typer.Option("--repair", help="Replace, and count, matrices that are not definite.")
 ]
@@ -47,6 +50,7 @@ def backtest(
     iterated: Iterated = False,
     returns: Returns = None,
     groups: Groups = None,
+    stacking: Stacking = None,
     repair: Repair = False,
     jobs: Annotated[int, typer.Option(metavar="N", help="Workers; -1 is all cores.")] = -1,
 ) -> None:
@@ -59,7 +63,7 @@ def backtest(
         raise InputError(f"{out} is a file. Give --out a folder.")
     _spare_inputs([out / "forecasts.csv", out / "summary.csv"], source, returns, groups)
     study = run_backtest(
-        _measures(source, assets, returns),
+        _measures(source, assets, returns, stacking),
         _models(model, groups, assets),
         horizon=horizon,
         window=window,
@@ -88,6 +92,7 @@ def forecast(
     iterated: Iterated = False,
     returns: Returns = None,
     groups: Groups = None,
+    stacking: Stacking = None,
     repair: Repair = False,
     weights: Annotated[
         bool, typer.Option("--weights", help="Minimum variance weights in place of the matrix.")
@@ -105,7 +110,7 @@ def forecast(
         check_table_path(output)
         _spare_inputs([output], source, returns, groups)
     result = engine.forecast(
-        _measures(source, assets, returns),
+        _measures(source, assets, returns, stacking),
         _models(model, groups, assets),
         horizon=horizon,
         window=window,
@@ -152,13 +157,16 @@ def _models(names: list[str], groups: Path | None, assets: str | None) -> "dict[
     return chosen | {name: get_model(name, groups=own) for name in grouped}
 
 
-def _measures(source: str, assets: str | None, returns: Path | None) -> "Measures":
+def _measures(
+    source: str, assets: str | None, returns: Path | None, stacking: str | None
+) -> "Measures":
     from realcov.data.daily_files import read_measures, read_returns
     from realcov.measures.datasets import NAMES, load
 
     names = _listed(assets)
     if Path(source).is_file() or Path(source).suffix:
-        measures = read_measures(source).select(names) if names else read_measures(source)
+        measures = read_measures(source, stacking=stacking)
+        measures = measures.select(names) if names else measures
     elif source in NAMES:
         measures = load(source, names)
     else:

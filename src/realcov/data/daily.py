@@ -151,6 +151,22 @@ class Measures:
         returns = None if self.returns is None else self.returns[kept]
         return replace(self, dates=self.dates[kept], values=values, returns=returns)
 
+    def in_periods(self, days: int, first: object) -> "Measures":
+        """Means over periods of `days` that do not overlap, one of which starts on the day `first`.
+
+        Each is dated by its last day, and only the measure to forecast is kept. A period's return
+        is the sum over the root of `days`, so that its variance is that of the mean matrix.
+        """
+        skipped = int(self.dates.searchsorted(as_day(first, "first"))) % days
+        kept = slice(skipped, len(self.dates) - (len(self.dates) - skipped) % days)
+
+        def means(values: Floats) -> Floats:
+            return values[kept].reshape(-1, days, *values.shape[1:]).mean(axis=1)
+
+        returns = None if self.returns is None else means(self.returns) * np.sqrt(days)
+        values = {self.primary: means(self.values[self.primary])}
+        return Measures(self.dates[kept][days - 1 :: days], self.assets, values, returns)
+
     def with_values(self, **values: Floats) -> "Measures":
         """With these measures added or replaced."""
         return replace(self, values={**self.values, **values})

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from realcov.data.daily import Measures
-from realcov.data.tables import read_table
+from realcov.data.tables import read_numbers, read_table
+from realcov.data.triangles import read_triangles
 from realcov.data.writing import write_table
 from realcov.errors import InputError
 
@@ -18,12 +19,17 @@ def write_measures(measures: Measures, path: str | Path) -> None:
     write_table(measures.to_frame(), Path(path))
 
 
-def read_measures(path: str | Path) -> Measures:
+def read_measures(path: str | Path, *, stacking: str | None = None) -> Measures:
     """Read a measures file: ``date,asset_a,asset_b``, then a column per measure.
 
     Rows may come in any order, and a pair either way round. A measure that is empty for every
     pair of different assets has a diagonal only.
+
+    A text file of numbers alone is read as one stacked triangle a day, after a date if it has one.
+    `stacking` is ``"columns"`` or ``"rows"`` of the lower triangle; by default it is worked out.
     """
+    if numbers_only := read_numbers(Path(path)):
+        return read_triangles(numbers_only, stacking)
     table = read_table(Path(path), _KEYS)
     keys = [str(table.find(name)) for name in _KEYS]
     # pandas saves its row numbers in a column without a name.

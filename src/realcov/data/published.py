@@ -4,12 +4,11 @@ import warnings
 from pathlib import Path
 from typing import Any, Literal
 
-import numpy as np
 import pandas as pd
 
-from realcov._types import Floats
 from realcov.data.daily import Measures
 from realcov.data.registry import dataset
+from realcov.data.triangles import unstack_triangles
 
 _FROM_PERCENT = 0.01
 
@@ -26,15 +25,6 @@ def _read_r(path: Path, **options: Any) -> Any:
 
 def _xts_frame(values: Any, attributes: Any) -> pd.DataFrame:
     return values.to_pandas().set_axis(pd.to_datetime(attributes["index"], unit="s"))
-
-
-def unstack_triangles(rows: Floats) -> Floats:
-    """Symmetric matrices from lower triangles that are stacked column by column."""
-    size = int(np.sqrt(2 * rows.shape[1]))
-    a, b = np.triu_indices(size)
-    matrices = np.empty((len(rows), size, size))
-    matrices[:, a, b] = matrices[:, b, a] = rows
-    return matrices
 
 
 def sp500() -> Measures:

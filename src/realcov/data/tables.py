@@ -169,3 +169,31 @@ def _read_text(path: Path, required: Collection[str]) -> Table:
     padding = [i for i, name in enumerate(names) if not name and not filled[i].any()]
     cells = cells.loc[filled.any(axis=1)].drop(columns=padding)
     return Table(path, cells.rename(columns=dict(enumerate(names))), delimiter != ",")
+
+
+def read_numbers(path: Path) -> Table | None:
+    """A text table of numbers, after perhaps a header and a first column of dates. Else None.
+
+    Columns are named by their position, and may also be separated by spaces.
+    """
+    if path.suffix.lower() == ".parquet" or not path.is_file():
+        return None
+    text = _decode(path.read_bytes(), path)
+    if "asset_a" in text[:10_000].lower():
+        return None
+    lines = {number: line for number, line in enumerate(text.splitlines(), 1) if line.strip()}
+    last = next(reversed(lines.values()), "")
+    delimiter = next((each for each in ";\t," if each in last), None)
+    rows = {n: [cell.strip(' "') for cell in line.split(delimiter)] for n, line in lines.items()}
+
+    def is_data(cells: list[str]) -> bool:
+        numeric = [bool(re.fullmatch(r"[-+]?[\d.,]+([eE][-+]?\d+)?", cell)) for cell in cells]
+        names = cells[not numeric[0] :]
+        counts_up = any(names == list(map(str, range(i, i + len(names)))) for i in (0, 1))
+        return len(cells) > 2 and all(numeric[1:]) and not counts_up
+
+    first = next((n for n, cells in list(rows.items())[:2] if is_data(cells)), None)
+    if first is None:
+        return None
+    cells = pd.DataFrame.from_dict({n: each for n, each in rows.items() if n >= first}, "index")
+    return Table(path, cells.rename(columns=lambda i: f"column {i + 1}"), delimiter != ",")

@@ -13,6 +13,7 @@ from realcov.data.daily import Measures
 
 Output = Literal["variances", "matrices", "weights"]
 Value = TypeVar("Value")
+NOT_CONVERGED = "fits that did NOT CONVERGE"
 
 
 class Windows(NamedTuple):
@@ -89,6 +90,11 @@ class Model(ABC):
     def can_iterate(self) -> bool:
         """Whether it forecasts all its own regressors, and so can step through a horizon."""
         return True
+
+    @property
+    def recursive(self) -> bool:
+        """Whether it always steps through a horizon, having no regression on the horizon's mean."""
+        return False
 
     @property
     def depends_on_units(self) -> bool:

@@ -1,4 +1,4 @@
-"""Dynamics forecast a vector, and do not know which space it came from."""
+"""Dynamics forecast a vector, whichever space it came from."""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
@@ -10,6 +10,7 @@ import numpy as np
 from realcov._types import Floats
 from realcov.models.base import Block, Forecaster, Windows
 from realcov.models.lags import Lags, recent_days
+from realcov.spaces.base import Space
 
 
 class Series(NamedTuple):
@@ -18,10 +19,18 @@ class Series(NamedTuple):
     values: Floats
     targets: Floats  # row t is what a forecast from day t aims at
     errors: Floats | None  # the standard errors of the values, if the dynamics need them
-    sums_to_one: bool
+    exogenous: Floats  # (days, regressors)
+    space: Space
+    assets: int
 
 
 class Dynamics(ABC):
+    exogenous: tuple[str, ...] = ()  # measures that it takes as regressors
+    recursive: ClassVar[bool] = False
+    most_fits: ClassVar[int] = (
+        256  # in a block, so that even a cheap model is shared by the workers
+    )
+
     @property
     def history(self) -> int:
         return 1
@@ -128,7 +137,9 @@ class LinearDynamics(Dynamics):
             path = np.vstack([recent_days(series.values, windows.origins, self.history), path])
             for _ in range(windows.steps - 1):
                 own = self.lags.at_end(path)
-                if series.sums_to_one:  # the slopes are determined only where the budget holds
+                if (
+                    series.space.sums_to_one
+                ):  # the slopes are determined only where the budget holds
                     own += (1 - own.sum(axis=1, keepdims=True)) / elements
                 path = np.vstack([path, predict(self.regressors(own))[None]])
         return Block(path[-windows.steps :], events, slopes)

@@ -20,6 +20,14 @@ from realcov.solvers.least_squares import RollingFit, rolling_ols
 COLLINEAR = "fits with a redundant regressor set to zero"
 
 
+def check_positive(measures: Measures) -> None:
+    if (faulty := measures.diagonal() <= 0).any():
+        raise InputError(
+            f"The variance of {measures.locate(faulty)} is not positive, so it has no "
+            "logarithm. Correct or remove that day, or use a model in levels, such as har."
+        )
+
+
 @dataclass(frozen=True)
 class Har(Model):
     """``RV(t+1) = b0 + b'x(t) + error``, where `terms` make the regressors x.
@@ -115,11 +123,8 @@ class Har(Model):
         )
 
     def _check(self, measures: Measures) -> None:
-        if self.log and (faulty := measures.diagonal() <= 0).any():
-            raise InputError(
-                f"The variance of {measures.locate(faulty)} is not positive, so it has no "
-                "logarithm. Correct or remove that day, or use a model in levels, such as har."
-            )
+        if self.log:
+            check_positive(measures)
         if "rq" in self.needs and (faulty := measures.diagonal("rq") < 0).any():
             raise InputError(f"rq of {measures.locate(faulty)} is negative. Correct that day.")
 

@@ -27,7 +27,6 @@ from realcov.spaces.correlation import Dcd
 
 NOT_DEFINITE = "forecasts that are not positive definite"
 _BLOCK_FLOATS = 8_000_000  # 64 MB
-_MOST_FITS = 256  # so that even a cheap model is shared among the workers
 _COPIES = 8  # of a matrix, while it is mapped to a vector or back
 
 
@@ -71,11 +70,20 @@ class InSpace(Model):
     @property
     def needs(self) -> tuple[str, ...]:
         errors = (str(self.space.errors),) * self.dynamics.needs_errors
-        return ("matrices", *errors, *self.variances.needs * self._is_split)
+        return (
+            "matrices",
+            *errors,
+            *self.dynamics.exogenous,
+            *self.variances.needs * self._is_split,
+        )
 
     @property
     def can_iterate(self) -> bool:
-        return self.needs == ("matrices",)
+        return not self.dynamics.needs_errors and (not self._is_split or self.variances.can_iterate)
+
+    @property
+    def recursive(self) -> bool:
+        return self.dynamics.recursive
 
     def parameters(self, assets: int) -> int:
         own = self.dynamics.parameters(self._inner.size(assets))
@@ -85,7 +93,7 @@ class InSpace(Model):
         return self.dynamics.floats_per_fit(self._inner.size(assets)) + _COPIES * assets**2
 
     def fits_per_block(self, assets: int) -> int:
-        return min(max(_BLOCK_FLOATS // self._floats_per_fit(assets), 1), _MOST_FITS)
+        return min(max(_BLOCK_FLOATS // self._floats_per_fit(assets), 1), self.dynamics.most_fits)
 
     def memory(self, days: int, assets: int, workers: int) -> int:
         per_day = self.dynamics.floats_per_day(self._inner.size(assets)) + _COPIES * assets**2
@@ -98,6 +106,10 @@ class InSpace(Model):
             errors = sample.measures.values[str(self.space.errors)]
             series = series._replace(
                 errors=errors if errors.ndim == 2 else self.space.stack(errors)
+            )
+        if names := self.dynamics.exogenous:
+            series = series._replace(
+                exogenous=np.hstack([sample.measures.diagonal(n) for n in names])
             )
         variances = Plan([], {})
         if self._is_split:
@@ -122,7 +134,9 @@ class InSpace(Model):
         values, span = encode(matrices), sample.span
         targets = np.full_like(values, np.nan)
         targets[:-span] = values[1:] if span == 1 else encode(coming_mean(matrices, span)[:-span])
-        return Series(values, targets, None, self.space.sums_to_one), events
+        return Series(
+            values, targets, None, values[:, :0], self._inner, len(measures.assets)
+        ), events
 
     def _forecast(
         self, vectors: Forecaster, variances: list[Forecaster], assets: int, windows: Windows

@@ -84,7 +84,7 @@ class Ghar(LinearDynamics):
         explained = np.einsum("wia,wiaj->wij", first.slopes, cross)
         fitted = np.einsum("wia,wiajb,wjb->wij", first.slopes, gram, first.slopes)
         covariance = scatter[:, 0, -size:, -size:] - explained - explained.mT + fitted
-        if series.sums_to_one and size > 1:
+        if series.space.sums_to_one and size > 1:
             centring = np.eye(size) - 1 / size
             covariance = centring @ covariance @ centring
             covariance += np.einsum("wii->w", covariance)[:, None, None] / (size - 1) / size

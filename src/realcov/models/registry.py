@@ -5,6 +5,7 @@ from typing import Any, TypeVar, cast
 
 from realcov.errors import InputError, unknown
 from realcov.models.base import Model
+from realcov.models.dcc import Dcc
 from realcov.models.dynamics import Dynamics
 from realcov.models.har import Har
 from realcov.models.in_space import InSpace
@@ -14,6 +15,8 @@ from realcov.models.mhar import ElementHar, Ghar, MharPca, MharX, ScalarHar
 from realcov.models.mhar_lasso import CombinedLasso, GharLasso, MharLasso, MharXLasso
 from realcov.models.random_walk import RandomWalk, VectorWalk
 from realcov.models.terms import JUMP, LOG_QUARTICITY, LONGER_RV, RV, averages, power, quarticity
+from realcov.models.varfima import Arfima, Varfima
+from realcov.models.war import War
 from realcov.solvers.joint_lasso import Fusion
 from realcov.spaces import correlation
 from realcov.spaces.base import Space
@@ -28,6 +31,7 @@ _SEMIVARIANCES = (averages("positive", 0), averages("negative", 0))
 MODELS: dict[str, tuple[Model, str]] = {
     "rw": (RandomWalk(), "The last day's variance"),
     "ar": (Har(lags=Lags((1,))), "First-order autoregression"),
+    "arfima": (Arfima(), "Fractionally integrated ARMA in logs"),
     "har": (Har(), "Daily, weekly and monthly averages"),
     "harq": (Har((RV, quarticity(0))), "HAR whose daily slope moves with quarticity"),
     "harq-full": (Har((RV, quarticity())), "HAR whose three slopes move with quarticity"),
@@ -42,6 +46,10 @@ MODELS: dict[str, tuple[Model, str]] = {
     "log-harp3": (Har((RV, power(2), power(3)), log=True), "HARP3 in logs"),
     "joint-lasso": (JointHar(), "HAR with the assets' slopes drawn together, by l2 fusion"),
     "joint-lasso-l1": (JointHar(Fusion(norm="l1")), "The same by l1 fusion, which merges slopes"),
+    "war": (InSpace(War(lags=Lags((1,))), Raw()), "Diagonal Wishart autoregression"),
+    "war-har": (InSpace(War(lags=Lags((1, 5, 10, 20))), Raw()), "The same on 1, 5, 10 and 20 days"),
+    "dcc": (Dcc(), "Dynamic conditional correlations with GARCH variances"),
+    "fidcc": (Dcc(fractional=True), "The same with FIGARCH variances"),
 }
 
 DYNAMICS: dict[str, tuple[Dynamics, str]] = {
@@ -58,6 +66,7 @@ DYNAMICS: dict[str, tuple[Dynamics, str]] = {
     "mharq-lasso": (MharLasso(quarticity=True), "The same with quarticity; raw and weights only"),
     "ghar-lasso": (GharLasso(), "HAR for each element, by the lasso"),
     "combined-lasso": (CombinedLasso(), "HAR for each element, shrunk towards scalar HAR"),
+    "varfima": (Varfima(), "Fractionally integrated ARMA with common parameters"),
 }
 
 SPACES: dict[str, tuple[Space, str]] = {
@@ -88,7 +97,9 @@ def get_model(name: str, **options: Any) -> Model:
     `options`, such as ``lags`` or ``lasso``, replace those of the model or of its dynamics.
     """
     if name in MODELS:
-        return _with(MODELS[name][0], options)
+        if isinstance(model := MODELS[name][0], InSpace):
+            return replace(model, dynamics=_with(model.dynamics, options))
+        return _with(model, options)
     dynamics, at, space = name.partition("@")
     if not at and name in DYNAMICS:
         raise InputError(f"{name} needs a space, as in {name}@raw. There are: {', '.join(SPACES)}.")
@@ -119,11 +130,17 @@ def model_names() -> list[str]:
 def catalogue() -> dict[str, dict[str, str]]:
     """Names and descriptions, under headings."""
 
-    def described(model: Model, about: str) -> str:
-        return about + (f" (needs {', '.join(model.needs)})" if model.needs else "")
+    def listed(output: str) -> dict[str, str]:
+        entries = {}
+        for name, (model, about) in MODELS.items():
+            if model.output == output:
+                needs = ", ".join(need for need in model.needs if need != "matrices")
+                entries[name] = about + f" (needs {needs})" * bool(needs)
+        return entries
 
     return {
-        "Variances": {name: described(*entry) for name, entry in MODELS.items()},
+        "Variances": listed("variances"),
+        "Whole matrices": listed("matrices"),
         "Dynamics, as DYNAMICS@SPACE": {name: about for name, (_, about) in DYNAMICS.items()},
         "Spaces": {name: about for name, (_, about) in SPACES.items()},
     }

@@ -13,27 +13,36 @@ _RECENT = 22
 REPLACED = f"forecasts replaced, for their weights, by the mean of the last {_RECENT} matrices"
 
 
-def weights_of(backtest: Backtest, model: str) -> Forecasts:
-    """A model's weights. Those of a matrix that is not positive definite are NaN.
+def definite_matrices(backtest: Backtest, model: str) -> Forecasts:
+    """A model's matrices for an optimizer. One that is not positive definite is NaN.
 
-    Under ``repair`` they come from the recent mean matrix instead. Flooring its eigenvalues would
-    not do: the optimizer would bet everything on the floored direction.
+    Under ``repair`` it is the recent mean matrix instead. Flooring its eigenvalues would not do:
+    the optimizer would bet everything on the floored direction.
     """
     own, measures = backtest[model], backtest.measures
-    if own.output == "weights":
+    if own.output != "matrices":
+        raise InputError(
+            f"{model} forecasts {own.output} alone, so it gives no weights. Add a space."
+        )
+    if (definite := exceeds(own.values, SINGULAR)).all():
         return own
-    if own.output == "variances":
-        raise InputError(f"{model} forecasts variances alone, so it gives no weights. Add a space.")
-    definite, events = exceeds(own.values, SINGULAR), dict(own.events)
-    weights = np.full(own.values.shape[:2], np.nan)
-    weights[definite] = free_weights(own.values[definite])
-    if backtest.repair and (origins := backtest.positions[~definite]).size:
+    matrices, events = np.where(definite[:, None, None], own.values, np.nan), dict(own.events)
+    if backtest.repair:
+        origins = backtest.positions[~definite]
         recent = [
             measures.matrices()[max(t + 1 - _RECENT, 0) : t + 1].mean(axis=0) for t in origins
         ]
         mended, _ = checked(np.array(recent), measures.dates[origins], measures.assets, repair=True)
-        weights[~definite], events[REPLACED] = free_weights(mended), len(origins)
-    return Forecasts("weights", weights, events, own.refit_every)
+        matrices[~definite], events[REPLACED] = mended, len(origins)
+    return replace(own, values=matrices, events=events)
+
+
+def weights_of(backtest: Backtest, model: str) -> Forecasts:
+    """A model's weights, which are NaN where `definite_matrices` is."""
+    if backtest[model].output == "weights":
+        return backtest[model]
+    own = definite_matrices(backtest, model)
+    return Forecasts("weights", free_weights(own.values), own.events, own.refit_every)
 
 
 def as_weights(backtest: Backtest) -> Backtest:

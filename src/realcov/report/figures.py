@@ -150,6 +150,15 @@ def lines(
     return figure
 
 
+def curves(paths: Mapping[str, pd.DataFrame], xlabel: str, ylabel: str) -> Figure:
+    """Each frame's second column against its first, with a marker at the leftmost point."""
+    with _panels(pd.DataFrame(), 1, 3.4, xlabel, ylabel) as (figure, [(axes, _)]):
+        for marker, (name, frame) in zip(MARKERS, paths.items(), strict=False):
+            x, y = frame.to_numpy().T
+            axes.plot(x, y, marker=marker, markevery=[int(x.argmin())], label=_key(name))
+    return figure
+
+
 def bars(frames: Frames, ylabel: str, xlabel: str = "", *, height: float = 2.3) -> Figure:
     """A group of bars per row, and a bar per column."""
     with _panels(frames, 1, height, xlabel, ylabel) as (figure, panels):

@@ -95,7 +95,9 @@ class Inputs:
         if self.source == "real":
             measures = datasets.load(name)
         elif self.source == "file":
-            measures = read_measures(self.parameters["data"])
+            measures = read_measures(
+                self.parameters["data"], stacking=self.parameters.get("stacking")
+            )
         else:
             market, alike = self._market(name), _LOOK_ALIKES[name]
             measures = realized_measures(market.intraday, alike.estimators)

@@ -1,0 +1,24 @@
+"""Standard errors by a block bootstrap."""
+
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+
+from realcov._types import Ints
+
+
+def bootstrap_errors(
+    estimate: Callable[[Ints], pd.Series | None], days: int, *, draws: int, block: int, seed: int
+) -> tuple[pd.Series, int]:
+    """The spread of `estimate` over stationary bootstrap samples, and how many of them failed.
+
+    `estimate` takes the positions of the days, and gives None if it does not converge. Memory
+    beyond the mean `block` is cut, so errors of long-memory parameters are rough.
+    """
+    from arch.bootstrap import StationaryBootstrap
+
+    samples = StationaryBootstrap(block, np.arange(days), seed=seed).bootstrap(draws)
+    results = [estimate(np.asarray(positions)) for (positions,), _ in samples]
+    kept = [each for each in results if each is not None]
+    return pd.DataFrame(kept).std(), draws - len(kept)

@@ -1,0 +1,169 @@
+"""Fractionally integrated forecasts (Chiriac and Voev, 2011)."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import partial
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from realcov._types import Floats
+from realcov.errors import InputError, unknown
+from realcov.models.base import NOT_CONVERGED, Block, Forecaster, Model, Plan, Sample, Windows
+from realcov.models.dynamics import Dynamics, Series
+from realcov.models.har import check_positive
+from realcov.solvers import fractional
+from realcov.solvers.newton import Minimum
+from realcov.spaces.checkpoint import join_scale
+from realcov.spaces.covariance import Cholesky, Logm
+
+FITS_PER_BLOCK = 32  # all starts are tried this often; in between, each minimum is followed
+
+
+class Window(NamedTuple):
+    """One fit, and the forecasts from the origins that use it."""
+
+    minimum: Minimum
+    objective: fractional.SumOfSquares
+    days: slice
+    paths: Floats  # (steps, origins, elements)
+
+
+def rolled(values: Floats, design: Floats, windows: Windows, own_d: bool) -> Iterator[Window]:
+    """Fit each window, from the minima of the one before.
+
+    Row t of `design` explains day t, and there is one more row for the day after the last.
+    """
+    starts: list[Floats] = [
+        np.r_[start[:2], [start[2]] * (values.shape[1] if own_d else 1)]
+        for start in fractional.STARTS
+    ]
+    for w, (start, stop) in enumerate(zip(windows.starts, windows.stops, strict=True)):
+        start = max(start, int(design.shape[1] > 1))  # the first day has no day before it
+        days = slice(start, stop + 1)
+        loadings = np.linalg.lstsq(design[days], values[days])[0]
+        objective = fractional.SumOfSquares((values[days] - design[days] @ loadings).T)
+        minima = objective.minima(starts)
+        best, starts, paths = fractional.best_of(minima), fractional.distinct(minima), []
+        for origin in windows.origins[windows.fit == w]:
+            centred = values[start : origin + 1] - design[start : origin + 1] @ loadings
+            path = fractional.continued(centred.T, best.point, windows.steps)
+            paths.append(path + design[origin + 1] @ loadings)
+        yield Window(best, objective, days, np.stack(paths, axis=1))
+
+
+def _block(values: Floats, minima: list[Minimum]) -> Block:
+    failed = sum(not each.converged for each in minima)
+    return Block(values, {NOT_CONVERGED: failed}, np.array([[each.point] for each in minima]))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Varfima(Dynamics):
+    """``(1 - phi L)(1 - L)^d (y - c - B z) = (1 - theta L) e``, by conditional sum of squares.
+
+    phi and theta are common to all elements, and c and B come from a first regression. The kept
+    "slopes" of a fit are phi, theta and d.
+
+    Parameters
+    ----------
+    own_d
+        One d for each element (the paper's Model 1), in place of one for all (Model 2).
+    exogenous
+        Measures whose values of the day before, for every asset, make z. They are held fixed over
+        a horizon.
+    bias_correction
+        ``"theory"`` adds the covariance of the forecast error (equation 15; ``cholesky`` only).
+        ``"data"`` scales each volatility by its mean ratio of actual to fitted in the window
+        (appendix A.3; ``cholesky`` and ``logm``).
+    """
+
+    own_d: bool = False
+    exogenous: tuple[str, ...] = ()
+    bias_correction: Literal["none", "theory", "data"] = "none"
+
+    recursive = True
+    most_fits = FITS_PER_BLOCK
+
+    def __post_init__(self) -> None:
+        if self.bias_correction not in (valid := ("none", "theory", "data")):
+            raise unknown("bias correction", str(self.bias_correction), valid)
+
+    def parameters(self, elements: int) -> int:
+        return 4
+
+    def floats_per_day(self, elements: int) -> int:
+        return 40 * elements  # the transforms of three derivatives, in two workers
+
+    def prepare(self, series: Series) -> Forecaster:
+        allowed = {"theory": [Cholesky], "data": [Cholesky, Logm]}.get(self.bias_correction)
+        if allowed and type(series.space) not in allowed:
+            raise InputError(
+                f"The bias correction {self.bias_correction!r} does not exist in this space. "
+                "Use cholesky."
+            )
+        known = np.vstack([series.exogenous[:1], series.exogenous])
+        scale = np.abs(known[:1])  # from the first day alone, which looks at nothing ahead
+        design = np.column_stack([np.ones(len(known)), known / np.where(scale > 0, scale, 1.0)])
+        return partial(self._forecast, series, design)
+
+    def _forecast(self, series: Series, design: Floats, windows: Windows) -> Block:
+        paths, minima = [], []
+        for window in rolled(series.values, design, windows, self.own_d):
+            plain = self.bias_correction == "none"
+            paths.append(window.paths if plain else self._corrected(series, window))
+            minima.append(window.minimum)
+        return _block(np.concatenate(paths, axis=1), minima)
+
+    def _corrected(self, series: Series, window: Window) -> Floats:
+        def decode(vectors: Floats) -> Floats:
+            return series.space.decode(vectors, series.assets).values
+
+        point, steps = window.minimum.point, len(window.paths)
+        residuals, matrices = window.objective.residuals(point).T, list(map(decode, window.paths))
+        if self.bias_correction == "theory":
+            # The error after s steps is a sum of s independent shocks, each times its weight.
+            inverse = np.r_[point[1], point[0], -point[2:]]
+            weights = fractional.autoregressive_weights(inverse, steps).T
+            biases = np.cumsum([decode(residuals * each).mean(axis=0) for each in weights], axis=0)
+            matrices = [each + bias for each, bias in zip(matrices, biases, strict=True)]
+        else:
+            actual = series.values[window.days]
+            ratios = np.einsum("dii->di", decode(actual) / decode(actual - residuals))
+            matrices = [join_scale(np.sqrt(ratios).mean(axis=0), each) for each in matrices]
+        return np.array([series.space.encode(each) for each in matrices])
+
+
+@dataclass(frozen=True)
+class Arfima(Model):
+    """``(1 - phi L)(1 - L)^d (log RV - c) = (1 - theta L) e``, for each asset.
+
+    With `bias_correction`, each step is multiplied by the exponential of half its error variance.
+    """
+
+    bias_correction: bool = True
+
+    @property
+    def recursive(self) -> bool:
+        return True
+
+    def parameters(self, assets: int) -> int:
+        return 4
+
+    def fits_per_block(self, assets: int) -> int:
+        return FITS_PER_BLOCK
+
+    def prepare(self, sample: Sample) -> Plan:
+        check_positive(sample.measures)
+        logs = np.log(sample.measures.diagonal())
+        return Plan([partial(self._forecast, each[:, None]) for each in logs.T], {})
+
+    def _forecast(self, logs: Floats, windows: Windows) -> Block:
+        forecasts, minima = [], []
+        for minimum, objective, _, paths in rolled(
+            logs, np.ones((len(logs) + 1, 1)), windows, False
+        ):
+            growth = fractional.error_growth(minimum.point, windows.steps).T[:, None]
+            spread = self.bias_correction * growth * minimum.value / objective.days
+            forecasts.append(np.exp(paths + spread / 2).mean(axis=0))
+            minima.append(minimum)
+        return _block(np.concatenate(forecasts), minima)
