@@ -134,7 +134,7 @@ def with_errors(estimate, draws=draws):
     """An estimate on all days, beside its bootstrap standard errors."""
     count = len(stocks.dates)
     errors, failed = bootstrap_errors(
-        estimate, count, draws=draws, block=block, seed=seed
+        estimate, count, draws=draws, block=block, seed=seed, jobs=chapter.jobs
     )
     failures.append((draws, failed))
     return pd.DataFrame({"value": estimate(np.arange(count)), "s.e.": errors})

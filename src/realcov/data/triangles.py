@@ -41,7 +41,7 @@ def read_triangles(table: Table, stacking: str | None) -> Measures:
             "and perhaps a date before them. Remove the others."
         )
     rows = np.column_stack([table.numbers(name) for name in columns[dated:]])
-    if (gaps := ~np.isfinite(rows).all(axis=1)).any():
+    if (gaps := np.asarray(~np.isfinite(rows).all(axis=1))).any():
         raise table.error(gaps, "a value is missing or not finite. Give it, or remove that day.")
     dates = table.days(columns[0]) if dated else pd.bdate_range("2000-01-03", periods=len(rows))
     order = np.argsort(dates, kind="stable")

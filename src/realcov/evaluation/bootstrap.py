@@ -4,12 +4,20 @@ from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
+from joblib import Parallel, delayed
+from threadpoolctl import threadpool_limits
 
 from realcov._types import Ints
 
 
 def bootstrap_errors(
-    estimate: Callable[[Ints], pd.Series | None], days: int, *, draws: int, block: int, seed: int
+    estimate: Callable[[Ints], pd.Series | None],
+    days: int,
+    *,
+    draws: int,
+    block: int,
+    seed: int,
+    jobs: int = 1,
 ) -> tuple[pd.Series, int]:
     """The spread of `estimate` over stationary bootstrap samples, and how many of them failed.
 
@@ -19,6 +27,8 @@ def bootstrap_errors(
     from arch.bootstrap import StationaryBootstrap
 
     samples = StationaryBootstrap(block, np.arange(days), seed=seed).bootstrap(draws)
-    results = [estimate(np.asarray(positions)) for (positions,), _ in samples]
+    tasks = [delayed(estimate)(np.asarray(positions)) for (positions,), _ in samples]
+    with threadpool_limits(1, "blas"):
+        results = Parallel(jobs, prefer="threads")(tasks)
     kept = [each for each in results if each is not None]
     return pd.DataFrame(kept).std(), draws - len(kept)

@@ -73,9 +73,9 @@ class Dcc(Model):
         scaled = ((returns - mean) / spread).astype(np.float32).astype(float)
         with np.errstate(all="ignore"):
             models = [
-                arch_model(each, mean="Zero", vol="FIGARCH", p=0, rescale=False)
+                arch_model(each, mean="zero", vol="figarch", p=0, rescale=False)
                 if self.fractional
-                else arch_model(each, mean="Zero", rescale=False)
+                else arch_model(each, mean="zero", rescale=False)
                 for each in scaled.T.copy()
             ]
             fits = [model.fit(disp="off", show_warning=False) for model in models]

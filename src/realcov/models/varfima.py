@@ -95,7 +95,8 @@ class Varfima(Dynamics):
         return 40 * elements  # the transforms of three derivatives, in two workers
 
     def prepare(self, series: Series) -> Forecaster:
-        allowed = {"theory": [Cholesky], "data": [Cholesky, Logm]}.get(self.bias_correction)
+        spaces = {"none": (), "theory": (Cholesky,), "data": (Cholesky, Logm)}
+        allowed: tuple[type, ...] = spaces[self.bias_correction]
         if allowed and type(series.space) not in allowed:
             raise InputError(
                 f"The bias correction {self.bias_correction!r} does not exist in this space. "
