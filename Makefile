@@ -40,5 +40,5 @@ $(READY): pyproject.toml requirements.lock
 	touch $@
 
 lock:  ## pin the dependencies again, after a change to pyproject.toml
-	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --extra dev \
+	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --all-extras \
 		--no-header --no-annotate pyproject.toml --output-file requirements.lock

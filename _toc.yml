@@ -13,6 +13,7 @@ parts:
       - file: book/chapters/gmvp
       - file: book/chapters/joint_lasso
       - file: book/chapters/varfima
+      - file: book/chapters/estimators
   - caption: Guide
     chapters:
       - file: book/guide/forecasting

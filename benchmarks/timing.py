@@ -28,6 +28,13 @@ def peak_megabytes(job: Callable[[], Any]) -> float:
     return peak / 1e6
 
 
+def headline(name: str, job: Callable[[], Any], repeats: int = 3) -> tuple[Any, float]:
+    """`timed` for our own job, printed with its peak memory."""
+    result, seconds = timed(job, repeats)
+    print(f"{name}: {seconds:.3g} s, {peak_megabytes(job):.0f} MB")
+    return result, seconds
+
+
 def report(peer: str, theirs: float, ours: float, target: float | None = None) -> None:
     goal = f" (target {target:g})" if target else ""
     print(f"  {peer:<34}{theirs:9.3f} s {theirs / ours:8.1f} times ours{goal}")

@@ -8,18 +8,23 @@ from realcov.backtest.results import Backtest
 from realcov.data.daily import Measures
 from realcov.data.daily_files import read_measures, read_returns, write_measures
 from realcov.data.intraday import IntradayReturns
+from realcov.data.price_files import read_prices
 from realcov.data.simulated import simulate_market
 from realcov.errors import InputError
 from realcov.evaluation.confidence_set import model_confidence_set
 from realcov.evaluation.inference import diebold_mariano, mincer_zarnowitz, value_at_risk_coverage
 from realcov.evaluation.losses import losses
 from realcov.evaluation.summary import summarize
+from realcov.measures.cleaning import clean_prices
 from realcov.measures.datasets import load, load_intraday
+from realcov.measures.pipeline import measure
 from realcov.measures.realized import realized_measures
+from realcov.measures.sampling import sample_returns
 from realcov.models.har import Har
 from realcov.models.lags import Lags
 from realcov.models.registry import get_model
 from realcov.portfolio.forecast_weights import as_weights
+from realcov.portfolio.limits import minimum_variance
 from realcov.portfolio.trading import portfolio_performance
 from realcov.solvers.joint_lasso import Fusion
 from realcov.solvers.lasso import Lasso
@@ -39,19 +44,24 @@ __all__ = [
     "Lasso",
     "Measures",
     "as_weights",
+    "clean_prices",
     "diebold_mariano",
     "forecast",
     "get_model",
     "load",
     "load_intraday",
     "losses",
+    "measure",
     "mincer_zarnowitz",
+    "minimum_variance",
     "model_confidence_set",
     "portfolio_performance",
     "read_measures",
+    "read_prices",
     "read_returns",
     "realized_measures",
     "run_backtest",
+    "sample_returns",
     "simulate_market",
     "summarize",
     "value_at_risk_coverage",

@@ -47,7 +47,7 @@ def test_a_file_as_a_spreadsheet_saves_it(tmp_path, encoding):
         (HEADER + "2024-01-02,A,A,1\n2024-01-03,A,A,\n", "line 3: rc of A on 2024-01-03 is miss"),
         (HEADER + "2024-01-02,A,A,1\n\n2024-01-02,A,A,2\n", "line 4: the date 2024-01-02 is rep"),
         (HEADER + "2024-01-02,A,A,high\n", "line 2: 'high' under 'rc' is not a number"),
-        (HEADER + "soon,A,A,1\n", "line 2: 'soon' is not a date"),
+        (HEADER + "soon,A,A,1\n", "line 2: 'soon' under 'date' is not a date"),
         (HEADER + "01/02/2024,A,A,1\n", "day first or month first"),
         (HEADER + "2024-01-02,A,A,1,5\n", "line 2"),
         (HEADER + "2024-01-02,A,A,1\n2024-01-03,B,B,1\n", "rc of B on 2024-01-02 is missing"),

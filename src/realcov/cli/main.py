@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from realcov import __version__
-from realcov.cli import data, forecasting
+from realcov.cli import data, forecasting, measure
 from realcov.cli.terminal import RunError, tell
 from realcov.errors import InputError
 
@@ -21,7 +21,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 app.add_typer(data.app, name="data")
-for command in (forecasting.backtest, forecasting.forecast, forecasting.models):
+for command in (measure.measure, forecasting.backtest, forecasting.forecast, forecasting.models):
     app.command()(command)
 
 Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder to write to.")]

@@ -1,17 +1,22 @@
-"""Measures files and returns files."""
+"""Measures files, returns files and groups files."""
 
+from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from realcov.data import headers
 from realcov.data.daily import Measures
-from realcov.data.tables import read_numbers, read_table
-from realcov.data.triangles import read_triangles
+from realcov.data.formats import Source, read_table
+from realcov.data.other_measures import date_column, read_other_measures
+from realcov.data.reading import Reading
+from realcov.data.tables import Table
 from realcov.data.writing import write_table
 from realcov.errors import InputError
 
-_KEYS = ("date", "asset_a", "asset_b")
+_KEYS = ("date", "asseta", "assetb")
 
 
 def write_measures(measures: Measures, path: str | Path) -> None:
@@ -19,30 +24,69 @@ def write_measures(measures: Measures, path: str | Path) -> None:
     write_table(measures.to_frame(), Path(path))
 
 
-def read_measures(path: str | Path, *, stacking: str | None = None) -> Measures:
-    """Read a measures file: ``date,asset_a,asset_b``, then a column per measure.
+def read_measures(
+    source: Source,
+    *,
+    assets: Sequence[str] | None = None,
+    column: str | None = None,
+    stacking: str | None = None,
+    **reading: Any,
+) -> Measures:
+    """Daily measures: our own file, variances by date, an Oxford-Man table, or stacked triangles.
 
-    Rows may come in any order, and a pair either way round. A measure that is empty for every
-    pair of different assets has a diagonal only.
-
-    A text file of numbers alone is read as one stacked triangle a day, after a date if it has one.
-    `stacking` is ``"columns"`` or ``"rows"`` of the lower triangle; by default it is worked out.
+    Parameters
+    ----------
+    assets
+        Only these, in this order.
+    column
+        The measure to forecast, where it is not the first.
+    stacking
+        ``"columns"`` or ``"rows"`` of the lower triangle, or ``"none"`` for a column of variances
+        per asset. By default it is worked out.
+    reading
+        As for `read_prices`.
     """
-    if numbers_only := read_numbers(Path(path)):
-        return read_triangles(numbers_only, stacking)
-    table = read_table(Path(path), _KEYS)
-    keys = [str(table.find(name)) for name in _KEYS]
+    table = read_table(source, Reading(**reading), _KEYS)
+    try:
+        if table.called(_KEYS[1:]):
+            measures = _of_pairs(table, column)
+        else:
+            measures = read_other_measures(table, assets, column, stacking)
+    except InputError as error:
+        if str(error).startswith(table.origin):
+            raise
+        raise InputError(f"{table.origin}: {error}") from None
+    return measures.select(assets) if assets else measures
+
+
+def _required(table: Table, *names: str) -> list[int]:
+    found = [table.called({headers.key(name)}) for name in names]
+    if any(len(each) != 1 for each in found):
+        raise InputError(
+            f"{table.origin}, line 1: found no header with the columns {', '.join(names)}, "
+            "each of them once."
+        )
+    return [each[0] for each in found]
+
+
+def _of_pairs(table: Table, first_measure: str | None) -> Measures:
+    """Rows come in any order, and a pair either way round. A measure may have a diagonal only."""
+    keys = _required(table, "date", "asset_a", "asset_b")
     # pandas saves its row numbers in a column without a name.
-    columns = [name for name in table.cells if name and name not in keys]
+    columns = [i for i, name in enumerate(table.names) if name and i not in keys]
     if not columns:
-        raise InputError(f"{path} has no measure. Add a column such as rc after asset_b.")
+        raise InputError("there is no measure. Add a column such as rc after asset_b.")
+    if (again := pd.Index([table.names[i].lower() for i in columns]).duplicated()).any():
+        raise InputError(f"there are two columns {table.names[columns[again.argmax()]]!r}.")
+    if first_measure:
+        columns.insert(0, table.position(first_measure))
     day, dates = pd.factorize(table.days(keys[0]), sort=True)
     first, second = table.labels(keys[1]), table.labels(keys[2])
     assets = first.categories.union(second.categories, sort=False)
     a, b = (side.set_categories(assets).codes.astype(int) for side in (first, second))
     if "" in assets:
         raise table.error((first == "") | (second == ""), "an asset has no name. Give it one.")
-    size = len(assets)
+    table.reading.check("assets", size := len(assets), table.origin)
     entry = (day * size + np.minimum(a, b)) * size + np.maximum(a, b)
     if (again := pd.Index(entry).duplicated()).any():
         row = again.argmax()
@@ -53,41 +97,51 @@ def read_measures(path: str | Path, *, stacking: str | None = None) -> Measures:
         )
 
     values = {}
-    for column in columns:
-        numbers, own = table.numbers(column), a == b
+    for i in dict.fromkeys(columns):
+        name, numbers, own = table.names[i].lower(), table.numbers(i), a == b
         has_pairs = not np.isnan(numbers[~own]).all()
         if (faulty := ~np.isfinite(numbers) & (own | has_pairs)).any():
             row = faulty.argmax()
             raise table.error(
                 faulty,
-                f"{column} of {' and '.join(dict.fromkeys([first[row], second[row]]))} on "
+                f"{name} of {' and '.join(dict.fromkeys([first[row], second[row]]))} on "
                 f"{dates[day[row]]:%Y-%m-%d} is missing or not finite. Give the value, or remove "
                 "that day.",
             )
+        if has_pairs and len(dates) * size**2 > 20 * len(entry):
+            raise InputError(f"{name} is missing for most days and pairs. Give each a row.")
         held = np.full((len(dates), size, size) if has_pairs else (len(dates), size), np.nan)
         if has_pairs:
             held[day, a, b] = held[day, b, a] = numbers
         else:
             held[day[own], a[own]] = numbers[own]
-        values[column.lower()] = held
-    try:
-        return Measures(dates, tuple(assets), values)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+        values[name] = held
+    return Measures(dates, tuple(assets), values)
 
 
-def read_returns(path: str | Path) -> pd.DataFrame:
-    """Read a returns file: ``date``, then a column of daily log returns per asset."""
-    table = read_table(Path(path), ["date"])
-    date = str(table.find("date"))
-    columns = {name: table.numbers(name) for name in table.cells if name and name != date}
-    return pd.DataFrame(columns, table.days(date)).sort_index(kind="stable")
+def read_returns(source: Source, **reading: Any) -> pd.DataFrame:
+    """Daily log returns: a date and a column per asset, or a date, a symbol and a return."""
+    table = read_table(source, Reading(**reading))
+    date = date_column(table)
+    if date is None or not table.names:
+        raise InputError(f"{table.origin}, line 1: found no header with a column of dates.")
+    days, rest = table.days(date), [i for i, name in enumerate(table.names) if name and i != date]
+    if len(rest) == 2 and (symbol := table.called(headers.SYMBOL)) and days.has_duplicates:
+        rest.remove(symbol[0])
+        index = pd.MultiIndex.from_arrays([days, np.asarray(table.labels(symbol[0]))])
+        if index.has_duplicates:
+            raise table.error(index.duplicated(), "the date is repeated. Keep one row for it.")
+        return pd.Series(table.numbers(rest[0]), index).unstack()
+    if (again := pd.Index([table.names[i] for i in rest]).duplicated()).any():
+        raise InputError(f"{table.origin} has two columns {table.names[rest[again.argmax()]]!r}.")
+    columns = {table.names[i]: table.numbers(i) for i in rest}
+    return pd.DataFrame(columns, days).sort_index(kind="stable")
 
 
-def read_groups(path: str | Path) -> dict[str, str]:
+def read_groups(source: Source, **reading: Any) -> dict[str, str]:
     """Read a groups file: ``asset,group``."""
-    table = read_table(Path(path), ["asset", "group"])
-    assets, groups = (table.labels(str(table.find(name))) for name in ("asset", "group"))
+    table = read_table(source, Reading(**reading), ["asset", "group"])
+    assets, groups = map(table.labels, _required(table, "asset", "group"))
     if (empty := (assets == "") | (groups == "")).any():
         raise table.error(empty, "the asset or its group is empty. Give both.")
     if (again := pd.Index(assets).duplicated()).any():

@@ -1,12 +1,12 @@
 """Log returns within each day."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
-from realcov._types import Floats, Ints
+from realcov._types import Bools, Floats, Ints
 from realcov.errors import InputError, positions_of
 
 
@@ -16,6 +16,7 @@ class IntradayReturns:
 
     `values` is (days, returns, assets). A day with fewer returns than the longest is padded with
     zeros at its end, and `counts` gives its true number. `events` counts what was left out.
+    `fresh` marks the intervals in which an asset had a new price; None means all.
     """
 
     dates: pd.DatetimeIndex
@@ -23,6 +24,7 @@ class IntradayReturns:
     values: Floats
     counts: Ints
     events: dict[str, int] = field(default_factory=dict)
+    fresh: Bools | None = None
 
     @classmethod
     def from_prices(cls, prices: pd.DataFrame) -> "IntradayReturns":
@@ -65,7 +67,18 @@ class IntradayReturns:
     def select(self, assets: Sequence[str]) -> "IntradayReturns":
         """These assets, in this order, on the same grid."""
         kept = positions_of("asset", assets, self.assets)
-        return replace(self, assets=tuple(assets), values=self.values[:, :, kept])
+        fresh = None if self.fresh is None else self.fresh[:, :, kept]
+        return replace(self, assets=tuple(assets), values=self.values[:, :, kept], fresh=fresh)
+
+    def on_days(self, kept: slice) -> "IntradayReturns":
+        fresh = None if self.fresh is None else self.fresh[kept]
+        own = self.dates[kept], self.assets, self.values[kept], self.counts[kept]
+        return IntradayReturns(*own, self.events, fresh)
+
+    def by_day(self, estimate: Callable[[Floats], Floats]) -> Floats:
+        """`estimate` of each day's own returns (returns, assets), without the padding."""
+        days = zip(self.values, self.counts, strict=True)
+        return np.array([estimate(values[:count]) for values, count in days])
 
     @property
     def open_to_close(self) -> pd.DataFrame:

@@ -1,36 +1,26 @@
 """The public data sets that come as daily measures. All are converted to decimal returns."""
 
-import warnings
 from pathlib import Path
-from typing import Any, Literal
+from typing import Literal
 
 import pandas as pd
 
 from realcov.data.daily import Measures
+from realcov.data.r_files import r_frames
 from realcov.data.registry import dataset
 from realcov.data.triangles import unstack_triangles
 
 _FROM_PERCENT = 0.01
 
 
-def _read_r(path: Path, **options: Any) -> Any:
-    """The one object in an R data file."""
-    import rdata
-
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Unknown encoding")
-        (only,) = rdata.read_rda(path, **options).values()
+def _read_r(path: Path) -> pd.DataFrame:
+    (only,) = r_frames(path.read_bytes()).values()
     return only
-
-
-def _xts_frame(values: Any, attributes: Any) -> pd.DataFrame:
-    return values.to_pandas().set_axis(pd.to_datetime(attributes["index"], unit="s"))
 
 
 def sp500() -> Measures:
     """Its quarticity is on a scale of the source's own, which changes no forecast."""
-    path = dataset("sp500").fetch()["SP500RM.RData"]
-    frame = _read_r(path, constructor_dict={"xts": _xts_frame})
+    frame = _read_r(dataset("sp500").fetch()["SP500RM.RData"]).tz_convert("UTC")
     columns = {"bp": "BPV", "positive": "RVp", "negative": "RVn", "rq": "RQ"}
     others = {name: frame[column] for name, column in columns.items()}
     return Measures.from_variances(frame["RV"].rename("SP500"), **others).rescaled(_FROM_PERCENT)
@@ -40,7 +30,7 @@ def oxford_man() -> Measures:
     """On the days that both indices have; the others are counted."""
     files = dataset("oxford_man").fetch()
     frames = {"SPX": _read_r(files["sp500.rda"]), "DJI": _read_r(files["dji.rda"])}
-    both = pd.concat({name: each.to_pandas() for name, each in frames.items()}, axis=1, sort=True)
+    both = pd.concat(frames, axis=1, sort=True)
     shared = both.dropna().swaplevel(axis=1)
     events = {"days left out, as one index lacks them": len(both) - len(shared)}
     rv, returns = shared["rv"], shared["r"].to_numpy()

@@ -37,6 +37,11 @@ class Market:
         levels = 100 * np.exp(steps.reshape(-1, size).cumsum(axis=0))
         return pd.DataFrame(levels, stamps.rename("time"), list(self.intraday.assets))
 
+    def traded(self, chances: Floats, *, seed: int = 0) -> pd.DataFrame:
+        """`prices` with gaps: each asset trades at a stamp with its own chance."""
+        prices = self.prices
+        return prices.where(np.random.default_rng(seed).random(prices.shape) < chances)
+
     @property
     def daily_returns(self) -> pd.DataFrame:
         return self.intraday.open_to_close

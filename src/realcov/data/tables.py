@@ -1,199 +1,163 @@
-"""Reading a table as people save it: any encoding, delimiter and decimal mark."""
+"""Columns of any file, with errors that name its line."""
 
-import csv
-import io
-import re
-from collections.abc import Collection
-from dataclasses import dataclass
-from pathlib import Path
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from realcov._types import Bools, Floats
+from realcov.data import headers
+from realcov.data.numbers import MISSING, parse_numbers
+from realcov.data.reading import Reading
+from realcov.data.stamps import Stamps, parse_stamps, with_clock
 from realcov.data.writing import unguard_cell
-from realcov.errors import InputError
-
-_MISSING = ("", "na", "nan", "n/a", "#n/a", "null", "none")
-_DELIMITERS = ",;\t|"
-_DAY_AND_MONTH = re.compile(r"(\d{1,2})([/.-])(\d{1,2})\2(\d{4})\b")
-_TITLE_LINES = 50  # how far down the header may be
+from realcov.errors import InputError, unknown
 
 
 @dataclass(frozen=True)
 class Table:
-    """Cells under trimmed headers. The index gives each row's line in the file."""
+    """Columns are addressed by position, and hold text unless the format has types.
 
-    path: Path
-    cells: pd.DataFrame
-    decimal_comma: bool = False
+    `names` is empty without a header. `assets` is a second level of names, if there is one.
+    """
+
+    origin: str
+    file_name: str
+    names: list[str]
+    columns: list[pa.ChunkedArray]
+    lines: pd.Index  # where each row is in the file
+    reading: Reading
+    delimiter: str = ""  # empty unless it is a text file
+    assets: list[str] = field(default_factory=list)
+    remarks: list[str] = field(default_factory=list)
 
     def error(self, faulty: Bools, cause: str) -> InputError:
         """An error at the first faulty row."""
-        place = "row" if self.path.suffix.lower() == ".parquet" else "line"
-        return InputError(f"{self.path}, {place} {self.cells.index[np.argmax(faulty)]}: {cause}")
+        place = "line" if self.delimiter else "row"
+        return InputError(f"{self.origin}, {place} {self.lines[np.argmax(faulty)]}: {cause}")
 
-    def find(self, name: str) -> str | None:
-        """The header that is `name` in any letter case."""
-        return next((header for header in self.cells if header.lower() == name), None)
+    def _refuse(self, cells: pa.ChunkedArray, i: int, faulty: Bools, cause: str) -> InputError:
+        cell = str(cells[int(np.argmax(faulty))].as_py() or "")[:60]
+        return self.error(faulty, f"{cell!r} under {self.title(i)!r} {cause}")
 
-    def labels(self, column: str) -> pd.Categorical:
+    def title(self, i: int) -> str:
+        return self.names[i] if self.names and self.names[i] else f"column {i + 1}"
+
+    def called(self, keys: Collection[str]) -> list[int]:
+        """The columns whose header is among `keys`, in any letter case."""
+        return [i for i, name in enumerate(self.names) if headers.key(name) in keys]
+
+    def position(self, name: str) -> int:
+        """The column that the user names, by its header or its number from 1."""
+        titles = [self.title(i).casefold() for i in range(len(self.columns))]
+        for wanted in (name.strip().casefold(), f"<{name.casefold()}>"):
+            if wanted in titles:
+                return titles.index(wanted)
+        if name.isdecimal() and 1 <= int(name) <= len(titles):
+            return int(name) - 1
+        error = unknown("column", name, map(self.title, range(len(titles))))
+        raise InputError(f"{self.origin}: {error}")
+
+    @cached_property
+    def samples(self) -> list[list[str]]:
+        """Of each column, the first cells that are not missing."""
+        heads = ([str(x).strip() for x in each[:25].to_pylist()] for each in self.columns)
+        return [[cell for cell in head if cell.lower() not in MISSING] for head in heads]
+
+    def kind(self, i: int) -> str:
+        """What most of a column's first cells are: see `headers.kind`."""
+        kinds = [headers.kind(cell) for cell in self.samples[i]]
+        return max(kinds, key=kinds.count, default="")
+
+    def rows(self, kept: Bools) -> "Table":
+        columns = [each.filter(kept) for each in self.columns]
+        return replace(self, columns=columns, lines=self.lines[kept])
+
+    def labels(self, i: int) -> pd.Categorical:
         """Text, in the order of first appearance. ``NA`` and ``0700`` stay what they are."""
-        codes, raw = pd.factorize(self.cells[column].fillna(""))
-        text = [str(each) for each in raw]
-        if self.path.suffix.lower() != ".parquet":
+        coded = self.columns[i].cast(pa.string()).fill_null("").dictionary_encode().combine_chunks()
+        text = coded.dictionary.to_pylist()
+        if self.delimiter:
             text = [unguard_cell(each.strip()) for each in text]
         merged, names = pd.factorize(pd.Index(text))
-        return pd.Categorical.from_codes(merged[codes], names)
+        return pd.Categorical.from_codes(merged.astype(np.int32)[coded.indices.to_numpy()], names)
 
-    def numbers(self, column: str) -> Floats:
+    def numbers(self, i: int) -> Floats:
         """Floats, with NaN for an empty cell."""
-        cells = self.cells[column]
-        if pd.api.types.is_numeric_dtype(cells):
-            return cells.to_numpy(float, na_value=np.nan)
-        text = cells.astype("string[pyarrow]").fillna("").str.strip().str.replace("\u2212", "-")
-        if self.decimal_comma and text.str.contains(",").any():
-            text = text.str.replace(".", "", regex=False).str.replace(",", ".")
-        text = text.mask(text.str.lower().isin(_MISSING), "nan")
-        try:
-            return text.astype("float64[pyarrow]").to_numpy(float, na_value=np.nan)
-        except ValueError:
-            faulty = (pd.to_numeric(text, errors="coerce").isna() & (text != "nan")).to_numpy()
-            cause = f"{cells.iloc[faulty.argmax()]!r} under {column!r} is not a number. Correct it."
-            raise self.error(faulty, cause) from None
+        cells = self.columns[i]
+        if pa.types.is_floating(cells.type) or pa.types.is_integer(cells.type):
+            return np.asarray(cells.to_numpy(), float)
+        decimal, refuse = self.reading.decimal, partial(self._refuse, cells, i)
+        return parse_numbers(cells.cast(pa.string()), decimal, self.delimiter, refuse)
 
-    def days(self, column: str) -> pd.DatetimeIndex:
-        """Dates. Day first or month first is settled by a day past the twelfth, or refused."""
-        codes, distinct = pd.factorize(self.cells[column], use_na_sentinel=False)
-        text = pd.Series([str(each).strip() for each in distinct], dtype=str)
-        parts = text.str.extract("^" + _DAY_AND_MONTH.pattern)
-        if parts[0].notna().any():
-            first, second = parts[0].astype(float), parts[2].astype(float)
-            if max(first.max(), second.max()) <= 12:
-                raise self.error(
-                    parts[0].notna().to_numpy()[codes],
-                    "every date could be day first or month first. Write them as YYYY-MM-DD.",
-                )
-            day, month = (parts[0], parts[2]) if first.max() > 12 else (parts[2], parts[0])
-            text = (parts[3] + "-" + month + "-" + day).fillna(text)
-        # A day is the one written, whatever time and zone follow it.
-        text = text.str.replace(r"[T ]\d{1,2}:\d\d.*$", "", regex=True)
-        days = pd.to_datetime(text.where(text.str.len() >= 8), format="ISO8601", errors="coerce")
-        if (faulty := (~days.dt.year.between(1800, 2200)).to_numpy()[codes]).any():
-            value = self.cells[column].iloc[faulty.argmax()]
-            raise self.error(faulty, f"{value!r} is not a date. Write it as YYYY-MM-DD.")
-        return pd.DatetimeIndex(days)[codes]
+    def time_columns(self) -> list[int]:
+        """The column of stamps, or those of the date and the clock. Empty if there is none."""
+        named = [i for i in self.called(headers.TIME) if self._could_be_time(i)]
+        stamped = [i for i in range(len(self.columns)) if self.kind(i) == "stamp"]
+        found = sorted({*named, *stamped})
+        if not found and self.kind(0) == "number" and self._could_be_time(0, digits=8):
+            return [0]
+        dates = [i for i in found if self._is_date_alone(i)]
+        clocks = [i for i in found if self._is_clock(i)]
+        if whole := [i for i in found if i not in dates + clocks]:
+            return [next((i for i in whole if i in stamped), whole[0])]
+        return [*dates[:1], *clocks[:1]]
 
+    def _could_be_time(self, i: int, digits: int = 1) -> bool:
+        """Not so a column of prices whose ticker is T or DAY."""
+        if self.kind(i) != "number":
+            return i == 0 or self.kind(i) == "stamp"
+        wholes = [cell.partition(".")[0] for cell in self.samples[i]]
+        is_plain = headers.key(self.title(i)) in ("time", "hora")
+        least = digits if is_plain or digits > 1 else 5 if i == 0 else 8
+        return all(len(each) >= least for each in wholes)
 
-def read_table(path: Path, required: Collection[str]) -> Table:
-    """CSV or Parquet, by extension. The header is the first line with all `required` names."""
-    try:
-        is_parquet = path.suffix.lower() == ".parquet"
-        table = _read_parquet(path) if is_parquet else _read_text(path, required)
-    except OSError as error:
-        raise InputError(
-            f"Cannot read {path}: {error.strerror or error}. Check the name."
-        ) from None
-    headers = table.cells.columns
-    if lacking := [name for name in required if table.find(name) is None]:
-        raise InputError(f"{path} has no column {lacking[0]!r}. It needs {', '.join(required)}.")
-    if headers.has_duplicates:
-        raise InputError(f"{path} has two columns {headers[headers.duplicated()][0]!r}. Keep one.")
-    if table.cells.empty:
-        raise InputError(f"{path} has a header but no rows, from line 2 on. Give it data.")
-    return table
+    def _is_date_alone(self, i: int) -> bool:
+        cells = [cell.removesuffix(" 00:00:00") for cell in self.samples[i]]
+        if self.kind(i) == "number":
+            return all(len(cell) == 8 for cell in cells)
+        return not any(":" in cell or "T0" in cell or "T1" in cell for cell in cells)
 
+    def _is_clock(self, i: int) -> bool:
+        cells = self.samples[i]
+        if self.kind(i) == "number":
+            return all(len(cell) <= 6 for cell in cells)
+        return bool(cells) and ":" in cells[0][:3]
 
-def _read_parquet(path: Path) -> Table:
-    try:
-        cells = pd.read_parquet(path)
-    except ValueError as error:
-        raise InputError(f"{path} is not a whole Parquet file: {error}") from None
-    cells = cells.reset_index(drop=cells.index.names == [None])
-    cells = cells.astype(dict.fromkeys(cells.select_dtypes("category"), object))
-    return Table(path, cells.rename(columns=str).set_axis(range(1, len(cells) + 1)))
+    def stamps(self, at: Sequence[int], *, as_written: bool = False) -> Stamps:
+        cells = self.columns[at[0]]
+        if len(at) > 1:
+            cells = with_clock(cells, self.columns[at[1]])
+        refuse = partial(self._refuse, cells, at[0])
+        return parse_stamps(cells, self.reading.dayfirst, refuse, as_written=as_written)
 
+    def days(self, i: int) -> pd.DatetimeIndex:
+        """A day is the one written, whatever time and zone follow it."""
+        times = self.stamps([i], as_written=True).times
+        return pd.DatetimeIndex(times.view("M8[ns]")).normalize()
 
-def _decode(raw: bytes, path: Path) -> str:
-    if raw.startswith((b"\xff\xfe", b"\xfe\xff")):
-        encoding = "utf-16"
-    elif b"\0" in raw[:2]:
-        encoding = "utf-16-be" if raw[0] == 0 else "utf-16-le"
-    else:
-        encoding = "utf-8-sig"
-    try:
-        return raw.decode(encoding)
-    except UnicodeDecodeError:
-        from charset_normalizer import from_bytes
-
-        # A few accented names fit many code pages, and the Western one is the likeliest.
-        if guess := from_bytes(raw, cp_isolation=["cp1252"]).best() or from_bytes(raw).best():
-            return str(guess)
-        raise InputError(f"{path} is not text in any known encoding. Save it as UTF-8.") from None
-
-
-def _find_header(lines: list[str], required: Collection[str]) -> tuple[int, str, list[str]] | None:
-    for number, line in enumerate(lines):
-        for delimiter in _DELIMITERS:
-            fields = next(csv.reader([line[:100_000]], delimiter=delimiter, skipinitialspace=True))
-            names = [unguard_cell(name.strip()) for name in fields]
-            if len(names) > 1 and set(required) <= {name.lower() for name in names}:
-                return number, delimiter, names
-    return None
-
-
-def _read_text(path: Path, required: Collection[str]) -> Table:
-    text = _decode(path.read_bytes(), path)
-    if not text or text.isspace():
-        raise InputError(f"{path}, line 1: the file is empty. It needs {', '.join(required)}.")
-    lines = re.split(r"\r\n|\r|\n", text, maxsplit=_TITLE_LINES)[:_TITLE_LINES]
-    if (found := _find_header(lines, required)) is None:
-        raise InputError(f"{path}, line 1: found no header with the columns {', '.join(required)}.")
-    top, delimiter, names = found
-    try:
-        cells = pd.read_csv(
-            io.StringIO(text, newline=None),
-            sep=delimiter,
-            header=None,
-            skiprows=top,
-            dtype=str,
-            na_filter=False,
-            skip_blank_lines=False,
-            skipinitialspace=True,
-        ).iloc[1:]
-    except ValueError as error:
-        cause = str(error).removeprefix("Error tokenizing data. C error: ").strip()
-        raise InputError(f"{path}: {cause}. Give every line the header's columns.") from None
-    cells = cells.set_axis(cells.index + top + 1).fillna("")
-    filled = cells != ""
-    padding = [i for i, name in enumerate(names) if not name and not filled[i].any()]
-    cells = cells.loc[filled.any(axis=1)].drop(columns=padding)
-    return Table(path, cells.rename(columns=dict(enumerate(names))), delimiter != ",")
-
-
-def read_numbers(path: Path) -> Table | None:
-    """A text table of numbers, after perhaps a header and a first column of dates. Else None.
-
-    Columns are named by their position, and may also be separated by spaces.
-    """
-    if path.suffix.lower() == ".parquet" or not path.is_file():
-        return None
-    text = _decode(path.read_bytes(), path)
-    if "asset_a" in text[:10_000].lower():
-        return None
-    lines = {number: line for number, line in enumerate(text.splitlines(), 1) if line.strip()}
-    last = next(reversed(lines.values()), "")
-    delimiter = next((each for each in ";\t," if each in last), None)
-    rows = {n: [cell.strip(' "') for cell in line.split(delimiter)] for n, line in lines.items()}
-
-    def is_data(cells: list[str]) -> bool:
-        numeric = [bool(re.fullmatch(r"[-+]?[\d.,]+([eE][-+]?\d+)?", cell)) for cell in cells]
-        names = cells[not numeric[0] :]
-        counts_up = any(names == list(map(str, range(i, i + len(names)))) for i in (0, 1))
-        return len(cells) > 2 and all(numeric[1:]) and not counts_up
-
-    first = next((n for n, cells in list(rows.items())[:2] if is_data(cells)), None)
-    if first is None:
-        return None
-    cells = pd.DataFrame.from_dict({n: each for n, each in rows.items() if n >= first}, "index")
-    return Table(path, cells.rename(columns=lambda i: f"column {i + 1}"), delimiter != ",")
+    def tidied(self) -> "Table":
+        """Without empty rows, and without empty columns that have no name."""
+        filled, kept = np.zeros(len(self.lines), bool), []
+        for i, cells in enumerate(self.columns):
+            if (named := bool(self.names and self.names[i])) and filled.all():
+                kept.append(i)
+                continue
+            is_text = pa.types.is_string(cells.type)
+            own = pc.not_equal(pc.utf8_trim_whitespace(cells), "") if is_text else cells.is_valid()
+            filled |= (own := np.asarray(own.fill_null(False)))
+            kept += [i] * bool(named or own.any())
+        if not filled.any():
+            line = self.lines[0] if len(self.lines) else 2
+            raise InputError(f"{self.origin}, line {line}: there is a header but no rows of data.")
+        table = replace(
+            self,
+            names=[self.names[i] for i in kept if self.names],
+            assets=[self.assets[i] for i in kept if self.assets],
+            columns=[self.columns[i] for i in kept],
+        )
+        return table if filled.all() else table.rows(filled)

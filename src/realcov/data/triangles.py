@@ -1,15 +1,13 @@
 """Daily matrices stored as a stacked triangle, one day to a row."""
 
+import re
+
 import numpy as np
-import pandas as pd
 
 from realcov._types import Floats
-from realcov.data.daily import Measures
-from realcov.data.tables import Table
-from realcov.errors import InputError, unknown
+from realcov.errors import InputError
 
 STACKINGS = ("columns", "rows")
-MADE_UP = "days dated as weekdays from 2000-01-03, as the file has no dates"
 
 
 def unstack_triangles(rows: Floats, stacking: str = "columns") -> Floats:
@@ -29,39 +27,52 @@ def _is_triangular(count: int) -> bool:
     return size * (size + 1) == 2 * count
 
 
-def read_triangles(table: Table, stacking: str | None) -> Measures:
-    """The assets are named 1, 2 and so on. The stacking is the one that gives covariances."""
-    if stacking not in (None, *STACKINGS):
-        raise unknown("stacking", str(stacking), STACKINGS)
-    columns = list(table.cells)
-    dated = not _is_triangular(len(columns))
-    if not _is_triangular(len(columns) - dated):
-        raise InputError(
-            f"{table.path} has {len(columns)} columns, but a stacked triangle has 3, 6, 10, 15... "
-            "and perhaps a date before them. Remove the others."
-        )
-    rows = np.column_stack([table.numbers(name) for name in columns[dated:]])
-    if (gaps := np.asarray(~np.isfinite(rows).all(axis=1))).any():
-        raise table.error(gaps, "a value is missing or not finite. Give it, or remove that day.")
-    dates = table.days(columns[0]) if dated else pd.bdate_range("2000-01-03", periods=len(rows))
-    order = np.argsort(dates, kind="stable")
-    matrices = unstack_triangles(rows[order], stacking or _stacking_of(rows, table))
-    assets = tuple(str(i + 1) for i in range(matrices.shape[1]))
-    return Measures(
-        dates[order], assets, {"rc": matrices}, events={} if dated else {MADE_UP: len(rows)}
+def _fitting(rows: Floats) -> tuple[str, ...]:
+    """The orders of stacking that give covariance matrices."""
+
+    def plausible(stacking: str) -> bool:
+        values = np.linalg.eigvalsh(unstack_triangles(np.nan_to_num(rows[:500]), stacking))
+        return bool((values[:, 0] >= -1e-6 * values[:, -1]).mean() > 0.9)
+
+    return tuple(filter(plausible, STACKINGS[: 1 + (rows.shape[1] > 3)]))
+
+
+def _own_name(header: str) -> str | None:
+    """The asset in a diagonal entry's header, such as ``BAC_BAC``."""
+    found = re.fullmatch(r"(.+)[-_.:,/ ]\1", header)
+    return found[1] if found else None
+
+
+def is_stacked(rows: Floats, headers: list[str]) -> bool:
+    """Whether the columns are a triangle, and not a variance for each asset."""
+    if rows.shape[1] == 1 or not _is_triangular(rows.shape[1]):
+        return False
+    if not headers or _own_name(headers[0]) or (rows < 0).any():
+        return True
+    if not _fitting(rows):
+        return False
+    if len({re.sub(r"\d+", "", each) for each in headers}) == 1:  # V1, V2 and so on
+        return True
+    raise InputError(
+        "the columns could be each asset's variance, or a stacked triangle. Pass --stacking none "
+        "for the first, and --stacking columns or --stacking rows for the second."
     )
 
 
-def _stacking_of(rows: Floats, table: Table) -> str:
-    def plausible(stacking: str) -> bool:
-        values = np.linalg.eigvalsh(unstack_triangles(rows, stacking))
-        return bool((values[:, 0] >= -1e-6 * values[:, -1]).mean() > 0.9)
-
-    fitting = STACKINGS[:1] if rows.shape[1] <= 3 else tuple(filter(plausible, STACKINGS))
+def read_triangles(
+    rows: Floats, headers: list[str], stacking: str | None
+) -> tuple[Floats, tuple[str, ...]]:
+    """The matrices and the assets, which are numbered unless the headers name them."""
+    if not _is_triangular(rows.shape[1]):
+        raise InputError(f"it has {rows.shape[1]} columns, but a triangle has 3, 6, 10, 15...")
+    fitting = (stacking,) if stacking else STACKINGS[:1] if rows.shape[1] <= 3 else _fitting(rows)
     if len(fitting) != 1:
         raise InputError(
-            f"{table.path}: {'both orders' if fitting else 'neither order'} of stacking "
+            f"{'both orders' if fitting else 'neither order'} of stacking "
             f"give{'' if fitting else 's'} covariance matrices. Say how the lower triangle is "
-            "stacked, with --stacking columns or --stacking rows (stacking=...)."
+            "stacked, with --stacking columns or --stacking rows; or pass --stacking none."
         )
-    return fitting[0]
+    matrices = unstack_triangles(rows, fitting[0])
+    names = tuple(filter(None, map(_own_name, headers)))
+    numbers = tuple(str(i + 1) for i in range(matrices.shape[1]))
+    return matrices, names if len(set(names)) == len(names) == len(numbers) else numbers

@@ -7,9 +7,14 @@ import pandas as pd
 from realcov.data import b3, published
 from realcov.data.daily import Measures
 from realcov.data.intraday import IntradayReturns
+from realcov.data.price_files import read_prices
+from realcov.data.prices import Prices
+from realcov.data.registry import dataset
 from realcov.errors import unknown
+from realcov.measures.cleaning import clean_prices
 from realcov.measures.estimators.standard_errors import weight_errors
 from realcov.measures.realized import DEFAULTS, realized_measures
+from realcov.measures.sampling import sample_returns
 from realcov.spaces.checkpoint import SINGULAR, exceeds
 
 
@@ -33,11 +38,18 @@ def load(name: str, assets: Sequence[str] | None = None) -> Measures:
     measures = realized_measures(returns, (*DEFAULTS, "rc_se"))
     if exceeds(measures.matrices(), SINGULAR).all():
         measures = measures.with_values(weight_se=weight_errors(returns))
-    return measures.with_returns(CLOSE_TO_CLOSE[name]())
+    daily = CLOSE_TO_CLOSE[name]() if name in CLOSE_TO_CLOSE else returns.open_to_close
+    return measures.with_returns(daily)
+
+
+def load_prices(name: str) -> Prices:
+    """The New York prices of ``us50`` or ``ticks``, as they come."""
+    return read_prices(list(dataset(name).fetch().values()), exchange="XNYS")
 
 
 INTRADAY: dict[str, Callable[[], IntradayReturns]] = {
     "b3": lambda: IntradayReturns.from_prices(b3.prices()),
+    "us50": lambda: sample_returns(clean_prices(load_prices("us50"), all_rules=False)),
 }
 DAILY: dict[str, Callable[[], Measures]] = {
     "banks": published.banks,

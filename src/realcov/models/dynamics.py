@@ -22,14 +22,17 @@ class Series(NamedTuple):
     exogenous: Floats  # (days, regressors)
     space: Space
     assets: int
+    averages: Floats | None = None  # (days, elements, lags), if they were taken outside the space
+
+    def lagged(self, lags: Lags) -> Floats:
+        return lags.of(self.values) if self.averages is None else self.averages
 
 
 class Dynamics(ABC):
     exogenous: tuple[str, ...] = ()  # measures that it takes as regressors
     recursive: ClassVar[bool] = False
-    most_fits: ClassVar[int] = (
-        256  # in a block, so that even a cheap model is shared by the workers
-    )
+    can_iterate: ClassVar[bool] = True
+    most_fits: ClassVar[int] = 256  # in a block, so that the workers share even a cheap model
 
     @property
     def history(self) -> int:
@@ -110,7 +113,7 @@ class LinearDynamics(Dynamics):
     def estimate(self, rows: Floats, windows: Windows, series: Series) -> Estimate: ...
 
     def prepare(self, series: Series) -> Forecaster:
-        own = self.lags.of(series.values)
+        own = series.lagged(self.lags)
         if series.errors is not None:
             own = np.dstack([own, own[:, :, 0] * series.errors])
         x, y = self.regressors(own), series.targets
@@ -137,9 +140,7 @@ class LinearDynamics(Dynamics):
             path = np.vstack([recent_days(series.values, windows.origins, self.history), path])
             for _ in range(windows.steps - 1):
                 own = self.lags.at_end(path)
-                if (
-                    series.space.sums_to_one
-                ):  # the slopes are determined only where the budget holds
+                if series.space.sums_to_one:  # only there are the slopes determined
                     own += (1 - own.sum(axis=1, keepdims=True)) / elements
                 path = np.vstack([path, predict(self.regressors(own))[None]])
         return Block(path[-windows.steps :], events, slopes)

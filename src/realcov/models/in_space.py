@@ -20,7 +20,7 @@ from realcov.models.base import (
 )
 from realcov.models.dynamics import Dynamics, Series
 from realcov.models.har import Har
-from realcov.models.lags import coming_mean
+from realcov.models.lags import Lags, coming_mean
 from realcov.spaces.base import Space
 from realcov.spaces.checkpoint import SINGULAR, checked, exceeds, join_scale, split_scale
 from realcov.spaces.correlation import Dcd
@@ -36,12 +36,14 @@ class InSpace(Model):
 
     Averages are taken inside the space, a direct target is the image of the mean matrix, and no
     bias correction is made. In a `Dcd` space, the dynamics forecast the correlations alone, and
-    the model `variances` forecasts the variances.
+    the model `variances` forecasts the variances. With `average_matrices`, a HAR's lags are the
+    images of averaged matrices instead.
     """
 
     dynamics: Dynamics
     space: Space
     variances: Model = Har(log=True)
+    average_matrices: bool = False
 
     def __post_init__(self) -> None:
         if self.dynamics.needs_errors and not self.space.errors:
@@ -79,7 +81,10 @@ class InSpace(Model):
 
     @property
     def can_iterate(self) -> bool:
-        return not self.dynamics.needs_errors and (not self._is_split or self.variances.can_iterate)
+        own = self.dynamics.can_iterate and not (
+            self.dynamics.needs_errors or self.average_matrices
+        )
+        return own and (not self._is_split or self.variances.can_iterate)
 
     @property
     def recursive(self) -> bool:
@@ -111,6 +116,10 @@ class InSpace(Model):
             series = series._replace(
                 exogenous=np.hstack([sample.measures.diagonal(n) for n in names])
             )
+        if self.average_matrices:
+            lags = vars(self.dynamics)["lags"]
+            averages = sample.shared((self.space, lags), lambda: self._averages(sample, lags))
+            series = series._replace(averages=averages)
         variances = Plan([], {})
         if self._is_split:
             variances = sample.shared(self.variances, lambda: self.variances.prepare(sample))
@@ -119,24 +128,30 @@ class InSpace(Model):
         part = partial(self._forecast, vectors, variances.parts, len(sample.measures.assets))
         return Plan([part], tally([events, variances.events]))
 
-    def _encode(self, sample: Sample) -> tuple[Series, dict[str, int]]:
+    def _matrices(self, sample: Sample) -> tuple[Floats, dict[str, int]]:
         measures = sample.measures
-        matrices, events = measures.matrices(), dict[str, int]()
-        if self._inner.needs_definite:
-            check = partial(
-                checked, matrices, measures.dates, measures.assets, repair=sample.repair
-            )
-            matrices, events = sample.shared("definite", check)
+        if not self._inner.needs_definite:
+            return measures.matrices(), {}
+        labelled = measures.matrices(), measures.dates, measures.assets
+        return sample.shared("definite", lambda: checked(*labelled, repair=sample.repair))
 
-        def encode(some: Floats) -> Floats:
-            return self._inner.encode(split_scale(some)[1] if self._is_split else some)
+    def _image(self, matrices: Floats) -> Floats:
+        return self._inner.encode(split_scale(matrices)[1] if self._is_split else matrices)
 
-        values, span = encode(matrices), sample.span
+    def _encode(self, sample: Sample) -> tuple[Series, dict[str, int]]:
+        (matrices, events), span = self._matrices(sample), sample.span
+        values = self._image(matrices)
         targets = np.full_like(values, np.nan)
-        targets[:-span] = values[1:] if span == 1 else encode(coming_mean(matrices, span)[:-span])
-        return Series(
-            values, targets, None, values[:, :0], self._inner, len(measures.assets)
-        ), events
+        targets[:-span] = (
+            values[1:] if span == 1 else self._image(coming_mean(matrices, span)[:-span])
+        )
+        size = len(sample.measures.assets)
+        return Series(values, targets, None, values[:, :0], self._inner, size), events
+
+    def _averages(self, sample: Sample, lags: Lags) -> Floats:
+        means, first = lags.of(self._matrices(sample)[0]), lags.days[-1] - 1
+        known = np.dstack([self._image(each) for each in np.moveaxis(means[first:], -1, 0)])
+        return np.concatenate([np.full((first, *known.shape[1:]), np.nan), known])
 
     def _forecast(
         self, vectors: Forecaster, variances: list[Forecaster], assets: int, windows: Windows

@@ -186,6 +186,10 @@ class Chapter:
         claim = {claim.id: claim for claim in self._claims}[f"{self.name}.{key}"]
         self._grades[claim.id] = self._grader.finding(claim, bool(holds), evidence)
 
+    def statement(self, key: str) -> str:
+        """The words of the finding ``<chapter>.<key>``."""
+        return next(claim.row for claim in self._claims if claim.id == f"{self.name}.{key}")
+
     def nearest(self, table: str, column: str, candidates: pd.DataFrame) -> tuple[Any, float]:
         """For grading only: the candidate row closest to a published column, and its worst gap."""
         printed = {

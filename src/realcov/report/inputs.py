@@ -2,11 +2,9 @@
 
 import hashlib
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
-
-import pandas as pd
 
 from realcov.data.daily import Measures
 from realcov.data.daily_files import read_measures, read_returns
@@ -39,6 +37,7 @@ _LOOK_ALIKES = {
     "dow10": _LookAlike(6, 300, "2007-06-01", ("rc",)),
     "oxford_man": _LookAlike(2, 500, "2018-06-01", ("rc",)),
     "sp500": _LookAlike(1, 600, "2011-05-02", has_returns=False),
+    "us50": _LookAlike(8, 75, "2026-01-26"),
 }
 
 
@@ -120,10 +119,9 @@ class Inputs:
         kept = returns.dates.slice_indexer(
             *(as_day(self.parameters[k], k) for k in ("start", "end"))
         )
-        dates = pd.DatetimeIndex(returns.dates[kept])
-        return replace(
-            returns, dates=dates, values=returns.values[kept], counts=returns.counts[kept]
-        )
+        if name == self.info.datasets[0] and self.parameters.get("assets"):
+            returns = returns.select(names_in(self.parameters["assets"]))
+        return returns.on_days(kept)
 
     def _market(self, name: str) -> Market:
         alike = _LOOK_ALIKES[name]

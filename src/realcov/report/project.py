@@ -53,6 +53,7 @@ CHAPTERS = {
         ChapterInfo("gmvp", "Forecasting the weights", "chen", ("dow10", "b3"), False),
         ChapterInfo("joint_lasso", "The Joint Lasso", "platenkamp2020", ("dow10",), True),
         ChapterInfo("varfima", "VARFIMA and its rivals", "chiriac2011", ("dow10",), False),
+        ChapterInfo("estimators", "Nine estimators", "vagner2023", ("us50", "ticks"), False),
     )
 }
 

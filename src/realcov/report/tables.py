@@ -12,6 +12,7 @@ import pandas as pd
 from realcov.report.claims import Grade, decimals
 from realcov.report.markup import latex_text
 
+_LONG_LABEL = 40
 _MARKS = {"reproduced": "✓ ", "differs": "≠ "}
 
 
@@ -100,7 +101,8 @@ class Table:
         for i in range(rows):
             names = self._row_labels(i)
             opens = ' class="opens"' if i and depth > 1 and names[0] else ""
-            heads = "".join(f'<th scope="row">{escape(name)}</th>' for name in names)
+            wraps = ' class="words"' * (len(names[-1]) > _LONG_LABEL)
+            heads = "".join(f'<th scope="row"{wraps}>{escape(name)}</th>' for name in names)
             lines.append(
                 f"<tr{opens}>{heads}{''.join(self._cell(i, j) for j in range(columns))}</tr>"
             )

@@ -46,6 +46,13 @@ def floored(matrices: Floats, floor: float = FLOOR) -> Floats:
     return join_scale(deviations, split_scale((raised + raised.mT) / 2)[1])
 
 
+def with_floor(matrices: Floats, floor: float) -> tuple[Floats, int]:
+    """`floored` where that changes anything, and how many matrices it changed."""
+    low, raised = ~exceeds(matrices, floor), matrices.copy()
+    raised[low] = floored(matrices[low], floor)
+    return raised, int(low.sum())
+
+
 def checked(
     matrices: Floats,
     dates: pd.DatetimeIndex,

@@ -1,0 +1,123 @@
+"""``realcov measure``."""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from realcov.cli import options
+from realcov.cli.terminal import tell
+from realcov.errors import InputError
+
+if TYPE_CHECKING:
+    from realcov.measures.cleaning import CleanPrices
+    from realcov.measures.pipeline import Measured
+
+
+def measure(
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Prices, or a folder.")],
+    estimator: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME",
+            help="Once per column: rc, bp, rk, mrc, rtc, ts, rts, cholcov, poet, positive, "
+            "negative, mixed, rq, rc_se or weight_se.",
+        ),
+    ] = None,
+    every: Annotated[
+        str, typer.Option(metavar="INTERVAL", help="Such as 30s; or refresh, for refresh time.")
+    ] = "5min",
+    tz: Annotated[
+        str | None, typer.Option(metavar="ZONE", help="Of stamps that carry none, and of the days.")
+    ] = None,
+    exchange: Annotated[
+        str | None, typer.Option(metavar="CODE", help="Whose sessions to keep, such as XNYS.")
+    ] = None,
+    output: options.Output = None,
+    returns_out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Also write open-to-close returns.")
+    ] = None,
+    subsample: Annotated[int, typer.Option(metavar="K", help="Average K shifted grids.")] = 1,
+    clean: Annotated[bool, typer.Option("--clean", help="All cleaning rules, for ticks.")] = False,
+    venue: Annotated[str | None, typer.Option(metavar="NAME", help="Only its ticks.")] = None,
+    psd: Annotated[
+        bool, typer.Option("--psd", help="Project to semi-definite matrices, and count it.")
+    ] = False,
+    price: Annotated[str | None, typer.Option(metavar="COLUMN", help="Of the prices.")] = None,
+    symbol: Annotated[
+        str | None, typer.Option(metavar="COLUMN", help="Of the assets' names, or none.")
+    ] = None,
+    dayfirst: options.DayFirst = None,
+    decimal: options.Decimal = None,
+    encoding: options.Encoding = None,
+    limit_factor: options.LimitFactor = 1.0,
+) -> None:
+    """Turn intraday prices into daily measures."""
+    from realcov.data.formats import files_of
+    from realcov.data.price_files import read_prices
+    from realcov.data.writing import check_table_path, write_csv, write_table
+    from realcov.measures.cleaning import clean_prices
+    from realcov.measures.pipeline import measured
+    from realcov.measures.realized import DEFAULTS, check_estimators
+
+    names = list(dict.fromkeys(estimator or DEFAULTS))
+    check_estimators(names)
+    paths = list(dict.fromkeys(path for given in files for path in files_of(given)))
+    options.spare_inputs([output, returns_out], paths)
+    for path in filter(None, (output, returns_out)):
+        check_table_path(path)
+    if output and returns_out and output.resolve() == returns_out.resolve():
+        raise InputError("-o and --returns-out name the same file. Give each its own.")
+    raw = read_prices(
+        paths,
+        tz=tz,
+        exchange=exchange,
+        price=price,
+        symbol=symbol,
+        dayfirst=dayfirst,
+        decimal=decimal,
+        encoding=encoding,
+        limit_factor=limit_factor,
+    )
+    prices = clean_prices(raw, all_rules=clean, venue=venue)
+    result = measured(prices, names, every, subsample, psd)
+    tell(_understood(prices, result, every, clean))
+    if returns_out:
+        write_table(result.returns.open_to_close.rename_axis("date").reset_index(), returns_out)
+    if output:
+        write_table(result.measures.to_frame(), output)
+        tell(f"Wrote {', '.join(names)} to {output}")
+    else:
+        write_csv(result.measures.to_frame(), sys.stdout)
+
+
+def _understood(prices: "CleanPrices", result: "Measured", every: str, clean: bool) -> str:
+    import numpy as np
+
+    from realcov.measures.realized import COVARIANCES, indefinite
+
+    measures, returns, warnings = result
+    raw, assets, counts = prices.raw, measures.assets, returns.counts
+    spread = f", from {counts.min()} to {counts.max()}" * int(counts.min() < counts.max())
+    lines = [
+        f"Read {prices.removed.loc['read'].sum():,} prices: {'; '.join(raw.remarks[:6])}",
+        f"  Assets:  {len(assets)} ({', '.join(assets[:12])}{', ...' * (len(assets) > 12)})",
+        f"  Days:    {len(counts)}, {measures.dates[0]:%Y-%m-%d} to {measures.dates[-1]:%Y-%m-%d}",
+        f"  Zone:    {raw.zone or 'none; stamps are taken as written'}",
+        f"  Session: {raw.exchange or 'from the first stamp of each day to its last'}",
+        f"  Returns: {np.median(counts):.0f} returns a day{spread}, every {every}",
+        *(f"  {count:,} {event}" for event, count in measures.events.items()),
+        *(f"Warning: {count:,} {warning}" for warning, count in warnings.items()),
+    ]
+    first = measures.primary
+    if first in COVARIANCES and (count := indefinite(measures.matrices()).sum()):
+        lines.append(f"Warning: {count} matrices of {first} are not semi-definite. See --psd.")
+    if few := int((counts < len(assets)).sum()):
+        lines.append(
+            f"Warning: {few} days have fewer returns than assets, so rc is singular. Most matrix "
+            "models then need --repair."
+        )
+    if not clean and any(each.venues is not None for each in raw.ticks.values()):
+        lines.append("These look like raw ticks. --clean applies the usual cleaning rules.")
+    return "\n".join(lines)

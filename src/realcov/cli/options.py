@@ -1,0 +1,29 @@
+"""Flags that several commands share."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from realcov.errors import InputError
+
+DayFirst = Annotated[
+    bool | None, typer.Option("--dayfirst/--monthfirst", help="For dates such as 01/02/2024.")
+]
+Decimal = Annotated[str | None, typer.Option(metavar="point|comma", help="The decimal mark.")]
+Encoding = Annotated[str | None, typer.Option(metavar="NAME", help="Of text, such as cp1250.")]
+LimitFactor = Annotated[
+    float, typer.Option(metavar="X", help="Multiply the limits on assets, lines and unpacked size.")
+]
+Output = Annotated[
+    Path | None, typer.Option("-o", "--output", metavar="FILE", help="CSV or Parquet.")
+]
+Jobs = Annotated[int, typer.Option(metavar="N", help="Workers; -1 is all cores.")]
+
+
+def spare_inputs(outputs: Iterable[Path | None], inputs: Iterable[str | Path | None]) -> None:
+    existing = [each for each in outputs if each and each.exists()]
+    for given in map(Path, filter(None, inputs)):
+        if given.exists() and any(each.samefile(given) for each in existing):
+            raise InputError(f"The output would overwrite the input {given}. Write elsewhere.")

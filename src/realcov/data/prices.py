@@ -1,0 +1,61 @@
+"""Each asset's prices at its own times."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from realcov._types import Bools, Floats, Ints
+
+
+class Ticks(NamedTuple):
+    """Bars, trades or quotes of one asset. Quotes have their midpoint as the price."""
+
+    times: Ints  # nanoseconds since 1970, in UTC
+    prices: Floats
+    spreads: Floats | None = None  # of quotes
+    venues: pd.Categorical | None = None
+    corrected: Bools | None = None
+    abnormal: Bools | None = None
+
+    def take(self, kept: Any) -> "Ticks":
+        return Ticks._make(each if each is None else each[kept] for each in self)  # type: ignore[index]
+
+
+def joined(parts: Sequence[Ticks]) -> Ticks:
+    """One after another. A field that some part lacks is dropped."""
+    if len(parts) == 1:
+        return parts[0]
+
+    def join(fields: tuple[Any, ...]) -> Any:
+        if any(each is None for each in fields):
+            return None
+        is_text = isinstance(fields[0], pd.Categorical)
+        return pd.api.types.union_categoricals(fields) if is_text else np.concatenate(fields)
+
+    return Ticks._make(map(join, zip(*parts, strict=True)))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Prices:
+    """Prices as they were read, by asset.
+
+    `zone` gives the calendar days, and is None for stamps that are taken as written. `quotes` are
+    those of assets that have trades too. `remarks` say how the files were understood.
+    """
+
+    ticks: Mapping[str, Ticks]
+    zone: str | None = None
+    exchange: str | None = None
+    zone_is_assumed: bool = False
+    quotes: Mapping[str, Ticks] = field(default_factory=dict)
+    remarks: tuple[str, ...] = ()
+
+    def of_quotes(self) -> "Prices":
+        return replace(self, ticks=self.quotes, quotes={})
+
+    def __repr__(self) -> str:
+        count = sum(len(each.times) for each in self.ticks.values())
+        return f"Prices: {count:,} of {len(self.ticks)} assets"

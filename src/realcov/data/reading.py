@@ -1,0 +1,59 @@
+"""The options that settle an ambiguous file, and the limits on its size."""
+
+import codecs
+from dataclasses import dataclass
+from pathlib import Path
+
+import psutil
+
+from realcov.errors import InputError
+
+_LIMITS = {"assets": 1_000, "bytes in a line": 10_000_000, "unpacked bytes": 4_000_000_000}
+_CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reading:
+    """What every reader takes as keywords. None means that the file settles it."""
+
+    dayfirst: bool | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    limit_factor: float = 1.0
+
+    def __post_init__(self) -> None:
+        if self.decimal not in (None, "point", "comma"):
+            raise InputError(f"--decimal is point or comma, not {self.decimal!r}.")
+        if not 0 < self.limit_factor < float("inf"):
+            raise InputError(f"--limit-factor must be positive, not {self.limit_factor}.")
+        try:
+            "".encode(codecs.lookup(self.encoding or "utf-8").name)
+        except LookupError:
+            raise InputError(f"--encoding {self.encoding} is unknown. Try cp1252.") from None
+
+    def check(self, what: str, count: int, origin: object) -> None:
+        if count > (limit := _LIMITS[what] * self.limit_factor):
+            raise InputError(
+                f"{origin} has more than the limit of {limit:,.0f} {what}. If that is as it should "
+                f"be, raise the limits with --limit-factor {10 * self.limit_factor:g}."
+            )
+
+
+def available_memory() -> int:
+    """Bytes that the machine has free, or that its container or the process is allowed."""
+    limits = [psutil.virtual_memory().available]
+    for path in map(Path, _CONTAINER_LIMITS):
+        if path.is_file() and (text := path.read_text().strip()).isdecimal():
+            limits.append(int(text))
+    if hasattr(psutil, "RLIMIT_AS") and (own := psutil.Process().rlimit(psutil.RLIMIT_AS)[0]) > 0:
+        limits.append(own)
+    return min(limits)
+
+
+def check_room(size: float, job: str, cure: str) -> None:
+    """Refuse a job of `size` bytes that cannot fit, before it starts."""
+    if size > 200e6 and size > (room := available_memory()):
+        raise InputError(
+            f"{job} needs about {size / 1e9:,.1f} GB of memory, and {room / 1e9:,.1f} GB is free. "
+            f"{cure}"
+        )

@@ -1,0 +1,76 @@
+"""From prices to daily measures in one step."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from realcov.data.daily import Measures
+from realcov.data.formats import Sources
+from realcov.data.intraday import IntradayReturns
+from realcov.data.price_files import read_prices
+from realcov.errors import InputError
+from realcov.measures.cleaning import CleanPrices, clean_prices
+from realcov.measures.diagnostics import check_zone, suspicious
+from realcov.measures.realized import DEFAULTS, check_estimators, realized_measures, semi_definite
+from realcov.measures.sampling import REFRESH, sample_returns
+
+
+class Measured(NamedTuple):
+    measures: Measures
+    returns: IntradayReturns
+    warnings: dict[str, int]
+
+
+def measure(
+    sources: Sources,
+    estimators: Sequence[str] = DEFAULTS,
+    *,
+    every: str = "5min",
+    subsample: int = 1,
+    clean: bool = False,
+    venue: str | None = None,
+    psd: bool = False,
+    **options: Any,
+) -> Measures:
+    """Daily measures and open-to-close returns from prices, as ``realcov measure`` gives them.
+
+    What was dropped, filled or found suspicious is counted in the result's ``events``.
+
+    Parameters
+    ----------
+    every
+        See `sample_returns`.
+    subsample
+        Average each measure over this many grids, evenly shifted.
+    clean, venue
+        Apply all the rules of `clean_prices`, and keep this venue.
+    psd
+        Project each covariance estimate to the nearest semi-definite matrix, and count that.
+    options
+        Those of `read_prices`, such as ``tz`` and ``exchange``.
+    """
+    check_estimators(estimators)
+    prices = clean_prices(read_prices(sources, **options), all_rules=clean, venue=venue)
+    measures, _, warnings = measured(prices, estimators, every, subsample, psd)
+    return replace(measures, events={**measures.events, **warnings})
+
+
+def measured(
+    prices: CleanPrices, estimators: Sequence[str], every: str, subsample: int, psd: bool
+) -> Measured:
+    if subsample < 1 or (subsample > 1 and every == REFRESH):
+        raise InputError("--subsample takes a number of grids from 1, and needs a fixed interval.")
+    check_zone(prices)
+    returns = sample_returns(prices, every)
+    measures = realized_measures(returns, estimators)
+    if subsample > 1:
+        totals = dict(measures.values)
+        for k in range(1, subsample):
+            shifted = sample_returns(prices, every, shift=k / subsample)
+            own = realized_measures(shifted, estimators).values
+            totals = {name: total + own[name] for name, total in totals.items()}
+        measures = measures.with_values(**{name: each / subsample for name, each in totals.items()})
+    measures = replace(measures, returns=returns.values.sum(axis=1))
+    return Measured(
+        semi_definite(measures) if psd else measures, returns, suspicious(prices, returns)
+    )

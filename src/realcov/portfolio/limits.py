@@ -1,0 +1,136 @@
+"""Minimum variance under limits on gross exposure and turnover."""
+
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from joblib import Parallel, delayed
+from numpy.typing import ArrayLike
+from threadpoolctl import threadpool_limits
+
+from realcov._types import Floats
+from realcov.errors import InputError
+from realcov.solvers.min_variance import free_weights
+
+_SLACK = 1e-9
+
+
+def minimum_variance(
+    covariance: ArrayLike,
+    *,
+    gross: float | None = None,
+    turnover: float | None = None,
+    previous: ArrayLike | None = None,
+    allow_cash: bool = False,
+) -> Floats:
+    """The weights that minimize ``w'Cw``, with ``sum(w) = 1``.
+
+    Parameters
+    ----------
+    gross
+        ``sum |w| <= gross``. At 1 there are no short sales.
+    turnover
+        ``sum |w - previous| <= turnover * sum |previous|``.
+    previous
+        The weights held so far; by default equal ones.
+    allow_cash
+        ``sum(w) <= 1`` is the budget. Selling then always lowers the variance, so the optimizer
+        sells whatever the turnover limit lets it.
+    """
+    matrix = _checked(np.asarray(covariance, float))
+    size = len(matrix)
+    if isinstance(covariance, pd.DataFrame) and isinstance(previous, pd.Series):
+        previous = previous.reindex(covariance.columns)
+    held = np.full(size, 1 / size) if previous is None else np.asarray(previous, float)
+    if held.shape != (size,) or not np.isfinite(held).all():
+        raise InputError(f"previous must hold a finite weight for each of the {size} assets.")
+    exposure = np.inf if gross is None else gross
+    trade = np.inf if turnover in (None, np.inf) else (turnover or 0) * np.abs(held).sum()
+    _check_limits(held, exposure, trade, allow_cash)
+    if exposure >= np.abs(held).sum() + trade:  # no allowed trade reaches it
+        exposure = np.inf
+    if allow_cash and trade >= np.abs(held).sum():
+        return np.zeros(size)
+    if exposure == trade == np.inf and np.linalg.cond(matrix) < 1e10:
+        return free_weights(matrix)
+    return _solve(matrix, held, exposure, trade, allow_cash)
+
+
+def _checked(matrix: Floats) -> Floats:
+    """Scaled to a mean variance of one, since the solver's tolerances are absolute."""
+    if matrix.ndim != 2 or matrix.shape != matrix.T.shape or not np.isfinite(matrix).all():
+        raise InputError("The covariance must be a square matrix of finite numbers.")
+    if (unit := np.diag(matrix).mean()) > 0 and np.abs(matrix - matrix.T).max() < 1e-8 * unit:
+        try:
+            np.linalg.cholesky(matrix / unit + _SLACK * np.eye(len(matrix)))
+            return matrix / unit
+        except np.linalg.LinAlgError:
+            pass
+    raise InputError("The covariance is not symmetric and semi-definite. Repair it first.")
+
+
+def _check_limits(held: Floats, gross: float, trade: float, allow_cash: bool) -> None:
+    if not (gross >= 0 and trade >= 0):
+        raise InputError("The limits gross and turnover cannot be negative.")
+    if gross < 1 - _SLACK and not allow_cash:
+        raise InputError(
+            f"The budget and the gross exposure limit clash: weights that sum to one have an "
+            f"exposure of at least 1, not {gross:g}. Raise gross, or allow cash."
+        )
+    excess = held.sum() - 1
+    to_budget = max(excess, 0) if allow_cash else abs(excess)
+    to_exposure = np.abs(held).sum() - gross
+    # To sum to one, the long side must also grow by whatever the short side's cut leaves lacking.
+    if not allow_cash:
+        shorts = -held[held < 0].sum()
+        covered = max(shorts - (gross - 1) / 2, 0)
+        to_exposure = covered + abs(excess + covered)
+    if (needed := max(to_budget, to_exposure)) > trade + _SLACK:
+        other = "the budget" if to_budget > trade + _SLACK else "the gross exposure limit"
+        raise InputError(
+            f"The turnover limit and {other} clash: from the previous weights, that takes trades "
+            f"of {needed:.4g}, and turnover allows {trade:.4g}. Raise a limit."
+        )
+
+
+@lru_cache(8)
+def _constraints(size: int, limits: int) -> Any:
+    """The budget; then, for each limit, ``|w - centre| <= u`` and a bound on ``sum(u)``."""
+    from scipy import sparse
+
+    eye, ones = sparse.identity(size), sparse.csr_matrix(np.ones((1, size)))
+    rows = [[ones] + [None] * limits]
+    for k in range(limits):
+        for first, own in ((eye, -eye), (-eye, -eye), (None, ones)):
+            rows.append([first] + [own if j == k else None for j in range(limits)])
+    return sparse.bmat(rows, "csc")
+
+
+def _solve(matrix: Floats, held: Floats, gross: float, trade: float, allow_cash: bool) -> Floats:
+    import clarabel
+    from scipy import sparse
+
+    limits = [each for each in ((0 * held, gross), (held, trade)) if each[1] < np.inf]
+    rows = _constraints(len(held), len(limits))
+    bounds = np.concatenate([[1.0], *(np.r_[centre, -centre, most] for centre, most in limits)])
+    objective = sparse.csc_matrix(np.triu(matrix))
+    objective.resize((rows.shape[1],) * 2)
+    cones = [clarabel.ZeroConeT(1)] * (not allow_cash)
+    cones.append(clarabel.NonnegativeConeT(len(bounds) - len(cones)))
+    settings = clarabel.DefaultSettings()
+    settings.verbose, settings.max_threads, settings.direct_solve_method = False, 1, "qdldl"
+    settings.tol_gap_abs, settings.tol_gap_rel, settings.tol_feas = 1e-13, 1e-10, 1e-10
+    found = clarabel.DefaultSolver(
+        objective, np.zeros(rows.shape[1]), rows, bounds, cones, settings
+    ).solve()
+    if not str(found.status).endswith("Solved"):
+        raise InputError(f"The solver found no weights ({found.status}). Loosen the limits.")
+    return np.array(found.x[: len(held)])
+
+
+def limited_weights(matrices: Floats, *, jobs: int = 1, **limits: Any) -> Floats:
+    """`minimum_variance` for each of (days, assets, assets), each from the same start."""
+    with threadpool_limits(1, "blas"):
+        tasks = (delayed(minimum_variance)(each, **limits) for each in matrices)
+        return np.array(Parallel(jobs, prefer="threads")(tasks))
