@@ -16,6 +16,8 @@ parts:
       - file: book/chapters/estimators
   - caption: Guide
     chapters:
+      - file: book/guide/own-data
+      - file: book/guide/estimators
       - file: book/guide/forecasting
       - file: book/guide/models
       - file: book/guide/portfolios

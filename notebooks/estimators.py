@@ -500,10 +500,7 @@ chapter.table(
 )
 advice = pd.DataFrame(
     {
-        case: [
-            *own.drop("rc at 5 minutes").nsmallest(2).index,
-            own.min() / own.iloc[-1],
-        ]
+        case: [*own.nsmallest(2).index, own.min() / own["rc at 5 minutes"]]
         for case, own in errors.items()
     },
     ["Use", "Or else", "Error over that of five-minute rc"],
@@ -520,7 +517,7 @@ chapter.section(complete)
 
 # %% tags=["remove-input"]
 chapter.conclude(f"""
-    **Not at five minutes, and one day cannot tell.** Of {len(luck)} rankings in the thesis, {luck["All days"].sum()} hold on our mean losses over {len(targets)} days, and the day's winner changes all the time. Its portfolios beat equal weights mostly by selling half the stocks: that alone gives {from_cash:.0%} of the gain. Several estimators have no logarithm without an arbitrary floor, which moves their losses by up to {swing.max():.0%}. They earn their keep on finer data: under noise, `{advice.loc["Noise", "Use"]}` has {advice.iloc[1, 2]:.0%} of the error of five-minute realized covariance.
+    **Not at five minutes, and one day cannot tell.** Of {len(luck)} rankings in the thesis, our mean losses over {len(targets)} days bear out {luck["All days"].sum()}, and the day's winner changes all the time. Its portfolios beat equal weights mostly by selling half the stocks: that alone gives {from_cash:.0%} of the gain. Several estimators have no logarithm without an arbitrary floor, which moves their losses by up to {swing.max():.0%}. They earn their keep on finer data: under noise, `{advice.loc["Noise", "Use"]}` has {advice.iloc[1, 2]:.0%} of the error of five-minute realized covariance.
 """)
 
 # %% [markdown]

@@ -29,15 +29,20 @@ def test_python_examples(page, require_data, monkeypatch, tmp_path):
 
 def commands(page):
     lines = "".join(blocks(page, "console")).replace("\\\n", " ").splitlines()
-    wanted = ("$ realcov backtest", "$ realcov forecast", "$ realcov models")
-    return [shlex.split(line, comments=True)[2:] for line in lines if line.startswith(wanted)]
+    names = ("backtest", "forecast", "models", "measure", "cite")
+    wanted = tuple(f"$ realcov {name}" for name in names)
+    local = [line for line in lines if line.startswith(wanted) and "--scheduler" not in line]
+    return [shlex.split(line, comments=True)[2:] for line in local]
 
 
 @pytest.mark.parametrize("page", [p for p in PAGES if commands(p)], ids=lambda p: p.name)
-def test_commands(page, cli, measures, require_data, monkeypatch, tmp_path):
+def test_commands(page, cli, market, measures, require_data, monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
     write_measures(measures, "measures.csv")
     pd.DataFrame(measures.returns, measures.dates, measures.assets).to_csv("returns.csv")
+    (tmp_path / "prices").mkdir()
+    for asset, prices in market.prices.items():
+        prices.rename("close").to_csv(f"prices/{asset}.csv")
     for arguments in commands(page):
         require_data(*set(arguments) & set(datasets()))
         status, _, errors = cli(*arguments)

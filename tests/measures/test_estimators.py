@@ -3,7 +3,6 @@
 from itertools import product
 
 import numpy as np
-import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 from scipy.stats import chi2
@@ -210,7 +209,7 @@ class TestHighfrequency:
         # limit 1 / 12 of psi_2 in the covariances.
         n, k, g = 391, 15, mrc.tent(15)
         psi1, psi2 = k * (np.diff(g) ** 2).sum(), (g**2).sum() / k
-        smooth = mrc.pre_averaged(returns.values[0], k)
+        smooth = mrc.pre_averaged(np.vstack([[0, 0], returns.values[0]]), k)
         smooth = smooth.T @ smooth
         variances = np.trace(smooth / (n**0.5 * 0.8) - plain * psi1 / (2 * n * 0.8**2)) / psi2
         covariance = smooth[0, 1] * n / (n - k + 2) * 12 / k
@@ -220,9 +219,5 @@ class TestHighfrequency:
         require_data("samples")
         files = dataset("samples").fetch()
         ours = clean_prices(read_prices(files["sampleTDataRaw.rda"]), venue="N")
-        print(ours)
-        both = read_prices([files["sampleTDataRaw.rda"], files["sampleQDataRaw.rda"]])
-        print(clean_prices(both, venue="N"))
-        theirs = read_prices(files["sampleTData.rda"]).ticks["XXX"]
-        print(len(pd.unique(theirs.times)), np.isin(theirs.times, ours.ticks["XXX"].times).mean())
+
         assert ours.removed.loc["kept", "XXX"] == 7168

@@ -12,6 +12,7 @@ from realcov.models.mhar import ElementHar
 from realcov.spaces.covariance import Logm
 
 
+@pytest.mark.filterwarnings("ignore:logm result may be inaccurate")
 @pytest.mark.parametrize("dynamics", [ElementHar(), FactorHar(2)])
 def test_lags_are_logarithms_of_mean_matrices(measures, dynamics):
     some = measures.between(end=measures.dates[69])

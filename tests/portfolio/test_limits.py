@@ -1,9 +1,10 @@
+import cvxpy as cp
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
-from scipy.optimize import linprog, minimize
+from scipy.optimize import linprog
 
 from realcov import InputError, minimum_variance, simulate_market
 
@@ -14,15 +15,13 @@ MATRIX = simulate_market(6, 1, seed=3).covariance[0]
 @pytest.mark.parametrize("cash", [False, True])
 @pytest.mark.parametrize(("gross", "turnover"), [(1, 5), (1.1, 1.2), (2, 0.5), (9, 9)])
 def test_another_solver_agrees_in_any_unit(unit, cash, gross, turnover):
-    signs = np.array(np.meshgrid(*[[-1, 1]] * 6)).reshape(6, -1).T
-    limits = [
-        {"type": "ineq" if cash else "eq", "fun": lambda w: 1 - w.sum()},
-        {"type": "ineq", "fun": lambda w: gross - signs @ w},
-        {"type": "ineq", "fun": lambda w: turnover - signs @ (w - 1 / 6)},
-    ]
-    found = minimize(lambda w: 1e4 * w @ MATRIX @ w, np.ones(6) / 6, constraints=limits, tol=1e-14)
+    w = cp.Variable(6)
+    limits = [cp.sum(w) <= 1 if cash else cp.sum(w) == 1, cp.norm1(w) <= gross]
+    limits += [cp.norm1(w - 1 / 6) <= turnover]
+    problem = cp.Problem(cp.Minimize(cp.quad_form(w, 1e4 * MATRIX)), limits)
+    problem.solve(cp.SCS, eps=1e-10)
     ours = minimum_variance(MATRIX * unit, gross=gross, turnover=turnover, allow_cash=cash)
-    assert_allclose(ours, found.x, atol=1e-6)
+    assert_allclose(ours, w.value, atol=1e-6)
 
 
 def test_cash_is_held_only_on_request():

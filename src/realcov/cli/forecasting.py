@@ -1,20 +1,20 @@
 """``realcov backtest``, ``forecast`` and ``models``."""
 
+import shlex
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from realcov.cli import options
 from realcov.cli.terminal import tell
-from realcov.errors import InputError, unknown
+from realcov.errors import InputError
 
 if TYPE_CHECKING:
     import pandas as pd
 
     from realcov.backtest.results import Backtest
-    from realcov.data.daily import Measures
-    from realcov.models.base import Model
 
 Source = Annotated[str, typer.Argument(metavar="FILE", help="A measures file, or a data set.")]
 Models = Annotated[
@@ -31,7 +31,11 @@ Groups = Annotated[
     Path | None, typer.Option(metavar="FILE", help="asset,group: for the joint lasso.")
 ]
 Stacking = Annotated[
-    str | None, typer.Option(metavar="columns|rows", help="For a file of stacked lower triangles.")
+    str | None,
+    typer.Option(metavar="columns|rows|none", help="Of lower triangles; none for variances."),
+]
+Column = Annotated[
+    str | None, typer.Option(metavar="NAME", help="The measure to forecast; by default the first.")
 ]
 Repair = Annotated[
     bool, typer.Option("--repair", help="Replace, and count, matrices that are not definite.")
@@ -41,7 +45,7 @@ Repair = Annotated[
 def backtest(
     source: Source,
     model: Models,
-    out: Annotated[Path, typer.Option(metavar="DIR", help="The folder to write to.")],
+    out: options.Out,
     horizon: Horizon = 1,
     window: Window = None,
     expanding: Annotated[bool, typer.Option("--expanding", help="Let the window grow.")] = False,
@@ -52,19 +56,27 @@ def backtest(
     groups: Groups = None,
     stacking: Stacking = None,
     repair: Repair = False,
-    jobs: Annotated[int, typer.Option(metavar="N", help="Workers; -1 is all cores.")] = -1,
+    column: Column = None,
+    dayfirst: options.DayFirst = None,
+    decimal: options.Decimal = None,
+    encoding: options.Encoding = None,
+    limit_factor: options.LimitFactor = 1.0,
+    jobs: options.Jobs = -1,
 ) -> None:
-    """Forecast from every possible day, and rank the models."""
+    """Forecast from every possible day, rank the models, and write a report."""
     from realcov.backtest.engine import run_backtest
+    from realcov.cli.study_inputs import read_inputs
     from realcov.data.writing import replacing, write_csv
     from realcov.evaluation.summary import summarize
+    from realcov.report.study import study_report, verdict
 
     if out.is_file():
         raise InputError(f"{out} is a file. Give --out a folder.")
-    _spare_inputs([out / "forecasts.csv", out / "summary.csv"], source, returns, groups)
+    files = [out / name for name in ("forecasts.csv", "summary.csv", "report.html")]
+    options.spare_inputs(files, [source, returns, groups])
+    reading = options.reading(dayfirst, decimal, encoding, limit_factor)
     study = run_backtest(
-        _measures(source, assets, returns, stacking),
-        _models(model, groups, assets),
+        *read_inputs(source, model, assets, returns, groups, column, stacking, **reading),
         horizon=horizon,
         window=window,
         expanding=expanding,
@@ -75,12 +87,14 @@ def backtest(
         progress=True,
     )
     summary = summarize(study)
-    with replacing(out / "forecasts.csv") as forecasts, replacing(out / "summary.csv") as ranking:
-        write_csv(study.to_frame(), forecasts)
-        write_csv(summary.reset_index(), ranking)
+    page = study_report(study, summary, shlex.join(["realcov", *sys.argv[1:]]))
+    with replacing(files[0]) as rows, replacing(files[1]) as ranks, replacing(files[2]) as report:
+        write_csv(study.to_frame(), rows)
+        write_csv(summary.reset_index(), ranks)
+        report.write_text(page, "utf-8", "backslashreplace")
     tell(f"{study.measures!r}\n{study.description}")
     print(_ranking(summary))
-    tell(f"Wrote forecasts.csv and summary.csv to {out}")
+    tell(f"{verdict(summary)}\nWrote forecasts.csv, summary.csv and report.html to {out}")
 
 
 def forecast(
@@ -97,21 +111,25 @@ def forecast(
     weights: Annotated[
         bool, typer.Option("--weights", help="Minimum variance weights in place of the matrix.")
     ] = False,
-    output: Annotated[
-        Path | None, typer.Option("-o", "--output", metavar="FILE", help="CSV or Parquet.")
-    ] = None,
+    output: options.Output = None,
+    column: Column = None,
+    dayfirst: options.DayFirst = None,
+    decimal: options.Decimal = None,
+    encoding: options.Encoding = None,
+    limit_factor: options.LimitFactor = 1.0,
 ) -> None:
     """Forecast from the last day of the data."""
     from realcov.backtest import engine
+    from realcov.cli.study_inputs import read_inputs
     from realcov.data.writing import check_table_path, write_csv, write_table
     from realcov.portfolio.forecast_weights import as_weights
 
     if output:
         check_table_path(output)
-        _spare_inputs([output], source, returns, groups)
+        options.spare_inputs([output], [source, returns, groups])
+    reading = options.reading(dayfirst, decimal, encoding, limit_factor)
     result = engine.forecast(
-        _measures(source, assets, returns, stacking),
-        _models(model, groups, assets),
+        *read_inputs(source, model, assets, returns, groups, column, stacking, **reading),
         horizon=horizon,
         window=window,
         iterated=iterated,
@@ -134,52 +152,6 @@ def models() -> None:
         print(heading)
         for name, about in entries.items():
             print(f"  {name:<16}{about}")
-
-
-def _listed(assets: str | None) -> list[str] | None:
-    return [name.strip() for name in assets.split(",")] if assets else None
-
-
-def _models(names: list[str], groups: Path | None, assets: str | None) -> "dict[str, Model]":
-    from realcov.data.daily_files import read_groups
-    from realcov.models.joint_har import JointHar
-    from realcov.models.registry import get_model
-
-    chosen = {name: get_model(name) for name in names}
-    if groups is None:
-        return chosen
-    if not (grouped := [name for name, each in chosen.items() if isinstance(each, JointHar)]):
-        raise InputError("--groups is for joint-lasso and joint-lasso-l1. Add one, or drop it.")
-    kept = _listed(assets)
-    own = {
-        asset: group for asset, group in read_groups(groups).items() if not kept or asset in kept
-    }
-    return chosen | {name: get_model(name, groups=own) for name in grouped}
-
-
-def _measures(
-    source: str, assets: str | None, returns: Path | None, stacking: str | None
-) -> "Measures":
-    from realcov.data.daily_files import read_measures, read_returns
-    from realcov.measures.datasets import NAMES, load
-
-    names = _listed(assets)
-    if Path(source).is_file() or Path(source).suffix:
-        measures = read_measures(source, stacking=stacking)
-        measures = measures.select(names) if names else measures
-    elif source in NAMES:
-        measures = load(source, names)
-    else:
-        raise unknown("file or data set", source, NAMES)
-    if returns:
-        measures = measures.with_returns(read_returns(returns))
-    return measures
-
-
-def _spare_inputs(outputs: list[Path], *inputs: str | Path | None) -> None:
-    for given in map(Path, filter(None, inputs)):
-        if given.exists() and any(each.exists() and each.samefile(given) for each in outputs):
-            raise InputError(f"The output would overwrite the input {given}. Write elsewhere.")
 
 
 def _warn_of_events(result: "Backtest") -> None:

@@ -10,6 +10,7 @@ import typer
 
 from realcov import __version__
 from realcov.cli import data, forecasting, measure
+from realcov.cli.options import Jobs, Out
 from realcov.cli.terminal import RunError, tell
 from realcov.errors import InputError
 
@@ -23,8 +24,6 @@ app = typer.Typer(
 app.add_typer(data.app, name="data")
 for command in (measure.measure, forecasting.backtest, forecasting.forecast, forecasting.models):
     app.command()(command)
-
-Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder to write to.")]
 
 
 def _show_version(wanted: bool) -> None:
@@ -54,7 +53,7 @@ def replicate(
     update: Annotated[
         bool, typer.Option("--update", help="Also replace the committed chapters and results.")
     ] = False,
-    jobs: Annotated[int, typer.Option(metavar="N", help="Workers; -1 is all cores.")] = -1,
+    jobs: Jobs = -1,
 ) -> None:
     """Run chapters, grade their claims, and build the book.
 

@@ -69,17 +69,8 @@ def measure(
         check_table_path(path)
     if output and returns_out and output.resolve() == returns_out.resolve():
         raise InputError("-o and --returns-out name the same file. Give each its own.")
-    raw = read_prices(
-        paths,
-        tz=tz,
-        exchange=exchange,
-        price=price,
-        symbol=symbol,
-        dayfirst=dayfirst,
-        decimal=decimal,
-        encoding=encoding,
-        limit_factor=limit_factor,
-    )
+    reading = options.reading(dayfirst, decimal, encoding, limit_factor)
+    raw = read_prices(paths, tz=tz, exchange=exchange, price=price, symbol=symbol, **reading)
     prices = clean_prices(raw, all_rules=clean, venue=venue)
     result = measured(prices, names, every, subsample, psd)
     tell(_understood(prices, result, every, clean))

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -19,7 +19,23 @@ LimitFactor = Annotated[
 Output = Annotated[
     Path | None, typer.Option("-o", "--output", metavar="FILE", help="CSV or Parquet.")
 ]
+Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder to write to.")]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Run on the Dask cluster of this scheduler.")
+]
 Jobs = Annotated[int, typer.Option(metavar="N", help="Workers; -1 is all cores.")]
+
+
+def reading(
+    dayfirst: bool | None, decimal: str | None, encoding: str | None, limit_factor: float
+) -> dict[str, Any]:
+    """The flags above as the keywords that every reader takes."""
+    return {
+        "dayfirst": dayfirst,
+        "decimal": decimal,
+        "encoding": encoding,
+        "limit_factor": limit_factor,
+    }
 
 
 def spare_inputs(outputs: Iterable[Path | None], inputs: Iterable[str | Path | None]) -> None:

@@ -21,7 +21,7 @@ class Ticks(NamedTuple):
     abnormal: Bools | None = None
 
     def take(self, kept: Any) -> "Ticks":
-        return Ticks._make(each if each is None else each[kept] for each in self)  # type: ignore[index]
+        return Ticks._make(each if each is None else each[kept] for each in self)
 
 
 def joined(parts: Sequence[Ticks]) -> Ticks:

@@ -28,7 +28,8 @@ def r_frames(content: bytes, *, single: bool = False) -> dict[str, pd.DataFrame]
     """Each data frame, matrix, ``xts`` or ``zoo`` object. An ``.rds`` file holds a `single` one."""
     import rdata
 
-    own = {"POSIXct": _instants, "Date": _dates, "IDate": _dates, "xts": _series, "zoo": _series}
+    own: dict[Any, Any] = {"POSIXct": _instants, "Date": _dates, "IDate": _dates}
+    own |= {"xts": _series, "zoo": _series}
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", UserWarning)  # of R classes that need no conversion
         parsed = rdata.parser.parse_file(

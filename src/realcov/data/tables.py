@@ -149,8 +149,8 @@ class Table:
                 continue
             is_text = pa.types.is_string(cells.type)
             own = pc.not_equal(pc.utf8_trim_whitespace(cells), "") if is_text else cells.is_valid()
-            filled |= (own := np.asarray(own.fill_null(False)))
-            kept += [i] * bool(named or own.any())
+            filled |= (used := np.asarray(own.fill_null(False)))
+            kept += [i] * bool(named or used.any())
         if not filled.any():
             line = self.lines[0] if len(self.lines) else 2
             raise InputError(f"{self.origin}, line {line}: there is a header but no rows of data.")

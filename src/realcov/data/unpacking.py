@@ -60,7 +60,7 @@ def streams(path: Path, reading: Reading) -> Iterator[Stream]:
     """The file itself, its unpacked content, or each member of a zip archive."""
     with path.open("rb") as file:
         start = file.read(8)
-    plain = Stream(str(path), path.name, partial(Path.open, path, "rb"), False)
+    plain = Stream(str(path), path.name, lambda: path.open("rb"), False)
     if unpack := next((v for key, v in _COMPRESSIONS.items() if start.startswith(key)), None):
         yield plain._replace(open=partial(unpack, path), is_packed=True)
     elif start.startswith(b"PK\x03\x04"):

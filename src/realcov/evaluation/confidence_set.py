@@ -42,7 +42,6 @@ def model_confidence_set(
     It uses arch's stationary bootstrap, with a mean `block` of the square root of the number of
     days by default. Models with the same losses are tested as one, and share their fate.
     """
-    from arch.bootstrap import MCS
 
     if len(losses) < FEWEST_DAYS:
         raise InputError(
@@ -64,6 +63,8 @@ def model_confidence_set(
             distinct.append(i)
     pvalues = np.ones(values.shape[1])
     if len(distinct) > 1:
+        from arch.bootstrap import MCS
+
         procedure = MCS(values[:, distinct], 1 - level, draws, block, statistic, seed=seed)
         procedure.compute()
         pvalues[distinct] = procedure.pvalues["Pvalue"].sort_index()

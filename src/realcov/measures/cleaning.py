@@ -91,7 +91,7 @@ def _clean(
         kept = np.ones(len(some.times), bool)
         for rule in rules:
             kept &= rule
-            sizes.append(np.count_nonzero(kept))
+            sizes.append(int(np.count_nonzero(kept)))
         return some if kept.all() else some.take(np.flatnonzero(kept))
 
     plain = Ticks(*ticks[:3])

@@ -52,8 +52,8 @@ def sample_returns(
         step = _step(every)
         size = (last - first).max() / step * len(days) * (len(assets) + 4)
         check_room(30.0 * size, f"Sampling every {every}", "Choose a longer interval with --every.")
-        spans = zip(days, first, last, strict=True)
-        grids = [_calendar_grid(prices, *span, step, int(shift * step)) for span in spans]
+        hours = zip(days, first, last, strict=True)
+        grids = [_calendar_grid(prices, *each, step, int(shift * step)) for each in hours]
     counts = np.array([len(grid) - 1 for grid in grids])
     if not counts.any():
         raise InputError("The assets never trade at overlapping times of a day. Check --tz.")

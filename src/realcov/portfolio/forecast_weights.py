@@ -41,8 +41,12 @@ def weights_of(backtest: Backtest, model: str) -> Forecasts:
     """A model's weights, which are NaN where `definite_matrices` is."""
     if backtest[model].output == "weights":
         return backtest[model]
-    own = definite_matrices(backtest, model)
-    return Forecasts("weights", free_weights(own.values), own.events, own.refit_every)
+
+    def solve() -> Forecasts:
+        own = definite_matrices(backtest, model)
+        return Forecasts("weights", free_weights(own.values), own.events, own.refit_every)
+
+    return backtest._shared(("weights", model), solve)
 
 
 def as_weights(backtest: Backtest) -> Backtest:

@@ -13,8 +13,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter
 
-# The palette of Okabe and Ito.
-COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999")
+from realcov.report.charts import COLOURS
+
 MARKERS = "os^Dv<>P"
 _WIDTH = 7.6
 _STYLE: dict[Any, Any] = {

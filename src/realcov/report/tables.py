@@ -55,7 +55,8 @@ class Table:
         else:
             names = _levels(self.frame.index[i]) + _levels(self.frame.columns[j])
             style = next((self.formats[n] for n in [*names, ""] if n in self.formats), ".3f")
-        return "0" if value == 0 and style != ".3f" and not grade else format(value, "z" + style)
+        is_bare_zero = value == 0 and style != ".3f" and "%" not in style and not grade
+        return "0" if is_bare_zero else format(value, "z" + style)
 
     def _is_bold(self, i: int, j: int) -> bool:
         return self.bold is not None and self.bold.iat[i, j] == 1
