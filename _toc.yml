@@ -14,6 +14,7 @@ parts:
       - file: book/chapters/joint_lasso
       - file: book/chapters/varfima
       - file: book/chapters/estimators
+      - file: book/chapters/horse_race
   - caption: Guide
     chapters:
       - file: book/guide/own-data

@@ -176,7 +176,7 @@ chapter.figure(
         height=1.2,
         legend=False,
     ),
-    "The first component of each lag. Tall spikes are diagonal entries: the log variances move together.",
+    "The first component of each lag. Spikes are diagonal entries. Where one or two tower, the component follows the variance of those stocks, not the market.",
 )
 
 # %% [markdown]
@@ -443,7 +443,7 @@ chapter.figure(
         {"All trades": all_venues, "Cleaned": volatility},
         "Volatility (% a year)",
         axis,
-        log="xy",
+        log="x",
         columns=2,
         markers=True,
         share=True,

@@ -87,7 +87,7 @@ def test_absent_dates_are_holidays(measures):
 def test_progress_is_shown(measures, monkeypatch, capsys):
     monkeypatch.setattr("realcov.backtest.parallel._PATIENCE", 0)
     run_backtest(measures, "har", progress=True)
-    assert "Forecasting: 100%" in capsys.readouterr().err
+    assert "har: 100%" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize(

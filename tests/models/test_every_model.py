@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from realcov import InputError, as_weights, forecast, get_model, run_backtest
 from realcov.models.registry import model_names
 
-pytestmark = pytest.mark.parametrize("name", model_names())
+pytestmark = pytest.mark.parametrize("name", [*model_names(), "heavy+har", "ewma+har@logm"])
 
 
 def schemes(name):

@@ -1,23 +1,19 @@
 """Running models through a sample, or from its last day."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
-from functools import partial
-from itertools import islice
 from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
 
-from realcov._types import Ints
-from realcov.backtest.memory import check_memory
-from realcov.backtest.parallel import run_tasks
-from realcov.backtest.results import Backtest, Forecasts
+from realcov.backtest.cluster import connected
+from realcov.backtest.results import Backtest
+from realcov.backtest.run import Run
 from realcov.backtest.schedule import DEFAULT_WINDOW, Schedule, check_count, default_window
 from realcov.data.daily import Measures
 from realcov.data.dates import as_day
 from realcov.errors import InputError
-from realcov.models.base import Block, Forecaster, Model, Sample, Windows, side_by_side, tally
+from realcov.models.base import Model, Sample
 from realcov.models.registry import get_model
 
 Models = str | Sequence[str] | Mapping[str, Model | str]
@@ -44,6 +40,7 @@ def run_backtest(
     repair: bool = False,
     keep_slopes: bool = False,
     jobs: int = 1,
+    scheduler: str | None = None,
     progress: bool | None = None,
 ) -> Backtest:
     """Forecast from every day that the window and the horizon leave.
@@ -71,6 +68,8 @@ def run_backtest(
         Keep the slopes of every fit.
     jobs
         Workers; -1 is all cores. No result depends on it.
+    scheduler
+        The address of a Dask scheduler, whose workers take the place of `jobs`.
     progress
         Show a bar on standard error. By default, only on a terminal.
     """
@@ -87,8 +86,9 @@ def run_backtest(
     origins = np.arange(first, len(measures.dates) - horizon)
     if not origins.size:
         raise InputError(f"No {horizon}-day forecast starts on or after {start}. Start earlier.")
-    run = _Run(Sample(measures, schedule.span, repair), schedule, origins, keep_slopes)
-    return run.of(named, refit_every, jobs, progress)
+    run = Run(Sample(measures, schedule.span, repair), schedule, origins, keep_slopes)
+    with connected(scheduler):
+        return run.of(named, refit_every, jobs, progress)
 
 
 def forecast(
@@ -114,7 +114,7 @@ def forecast(
     schedule = Schedule(default if window is None else window, horizon, False, iterated)
     _check(measures, named, schedule, rows)
     origin = np.array([len(measures.dates) - 1])
-    run = _Run(Sample(measures, schedule.span, repair), schedule, origin, keep_slopes)
+    run = Run(Sample(measures, schedule.span, repair), schedule, origin, keep_slopes)
     return run.of(named, 1, jobs, None)
 
 
@@ -164,67 +164,4 @@ def _check(measures: Measures, models: dict[str, Model], schedule: Schedule, row
         raise InputError(
             f"A window of {schedule.window} rows is longer than the data allow: after the lags "
             f"and the horizon, {days} days leave {rows}. Use a window of at most {rows}."
-        )
-
-
-def _without_slopes(forecaster: Forecaster, windows: Windows) -> Block:
-    return forecaster(windows)._replace(slopes=None)
-
-
-@dataclass(frozen=True)
-class _Run:
-    sample: Sample
-    schedule: Schedule
-    origins: Ints
-    keep_slopes: bool
-
-    def of(
-        self,
-        models: dict[str, Model],
-        refit_every: int | Mapping[str, int],
-        jobs: int,
-        progress: bool | None,
-    ) -> Backtest:
-        given = (
-            refit_every if isinstance(refit_every, Mapping) else dict.fromkeys(models, refit_every)
-        )
-        if strangers := [name for name in given if name not in models]:
-            raise InputError(f"refit_every names {strangers[0]!r}, which is not among the models.")
-        intervals = dict.fromkeys(models, 1) | dict(given)
-        if jobs == 0:
-            raise InputError("jobs must be a positive number of workers, or -1 for all cores.")
-        check_memory(self.sample.measures, models, jobs)
-        size = len(self.sample.measures.assets)
-        plans, blocks = {}, {}
-        daily = self.sample if self.sample.span == 1 else replace(self.sample, span=1, _memo={})
-        stepwise = daily, replace(self.schedule, iterated=True)
-        for name, model in models.items():
-            check_count("The refit interval", intervals[name])
-            sample, schedule = stepwise if model.recursive else (self.sample, self.schedule)
-            plans[name] = model.prepare(sample)
-            blocks[name] = schedule.blocks(
-                self.origins, model.history, intervals[name], model.fits_per_block(size)
-            )
-        tasks = [
-            (part if self.keep_slopes else partial(_without_slopes, part), windows)
-            for name, plan in plans.items()
-            for windows in blocks[name]
-            for part in plan.parts
-        ]
-        results = iter(list(run_tasks(tasks, jobs, progress)))
-        forecasts = {}
-        for name, plan in plans.items():
-            done = [side_by_side(list(islice(results, len(plan.parts)))) for _ in blocks[name]]
-            values = np.concatenate([block.values for block in done])
-            values.flags.writeable = False
-            slopes = [block.slopes for block in done if block.slopes is not None]
-            forecasts[name] = Forecasts(
-                models[name].output,
-                values,
-                tally([plan.events, *(block.events for block in done)]),
-                intervals[name],
-                np.concatenate(slopes) if slopes else None,
-            )
-        return Backtest(
-            forecasts, self.sample.measures, self.schedule, self.origins, self.sample.repair
         )

@@ -2,36 +2,48 @@
 
 import sys
 from collections.abc import Iterator, Sequence
-from functools import cache
+from itertools import groupby
 
 from joblib import Parallel, delayed
-from threadpoolctl import ThreadpoolController
 from tqdm import tqdm
 
-from realcov.models.base import Block, Forecaster, Windows
+from realcov.backtest import cluster
+from realcov.backtest.tasks import Done, Task, run_task
+from realcov.models.base import Forecaster
 
-Task = tuple[Forecaster, Windows]
 _PATIENCE = 1.0  # seconds before a bar appears
+_BAR = "{desc}: {percentage:3.0f}%|{bar}| {elapsed} gone, {remaining} left"
 
 
-@cache
-def _thread_pools() -> ThreadpoolController:
-    import scipy.linalg  # noqa: F401  (it brings a BLAS of its own, which must be found too)
-
-    return ThreadpoolController()
+def progress_pause() -> float:
+    """Seconds between two updates of a bar: few lines in a log."""
+    return 0.2 if sys.stderr.isatty() else 10.0
 
 
-def run_tasks(tasks: Sequence[Task], jobs: int, progress: bool | None) -> Iterator[Block]:
-    """The results in order. Workers are threads, since the hot loops release the GIL."""
-    shown = sys.stderr.isatty() if progress is None else progress
-    total = sum(len(windows.origins) for _, windows in tasks)
-    # One BLAS thread, so that workers do not fight and sums do not depend on their number.
-    with (
-        _thread_pools().limit(limits=1, user_api="blas"),
-        tqdm(total=total, desc="Forecasting", unit="", delay=_PATIENCE, disable=not shown) as bar,
-    ):
-        pool = Parallel(jobs, prefer="threads", return_as="generator")
-        results = pool(delayed(forecaster)(windows) for forecaster, windows in tasks)
-        for (_, windows), block in zip(tasks, results, strict=True):
-            bar.update(len(windows.origins))
-            yield block
+def run_tasks(
+    tasks: Sequence[Task], forecasters: Sequence[Forecaster], jobs: int, progress: bool | None
+) -> list[Done]:
+    """The results in order. Local workers are threads, since the hot loops release the GIL."""
+    results: Iterator[Done]
+    if client := cluster.current():
+        results = cluster.run_tasks(client, tasks, forecasters)
+    else:
+        pool = Parallel(jobs, prefer="threads", return_as="generator", batch_size=1)
+        results = pool(delayed(run_task)(task, forecasters) for task in tasks)
+    shown, done = sys.stderr.isatty() if progress is None else progress, []
+    # Models differ in cost a thousandfold, so only a bar for each can tell the time left.
+    for model, group in groupby(tasks, lambda task: task.model):
+        sizes = [len(task.windows.origins) for task in group]
+        with tqdm(
+            desc=model,
+            total=sum(sizes),
+            bar_format=_BAR,
+            delay=_PATIENCE,
+            mininterval=progress_pause(),
+            smoothing=0,
+            disable=not shown,
+        ) as bar:
+            for size in sizes:
+                done.append(next(results))
+                bar.update(size)
+    return [*done, *results]

@@ -23,7 +23,8 @@ class Forecasts:
     """One model's forecasts: (origins, assets), or (origins, assets, assets) for matrices.
 
     `events` counts what was done to keep going. `slopes` is (fits, equations, regressors), where
-    it was asked for and the model has any.
+    it was asked for and the model has any. `seconds` is the processor time of its forecasts,
+    without the preparation that models share.
     """
 
     output: Output
@@ -31,6 +32,7 @@ class Forecasts:
     events: Mapping[str, int]
     refit_every: int
     slopes: Floats | None = None
+    seconds: float = 0.0
 
     @property
     def variances(self) -> Floats:

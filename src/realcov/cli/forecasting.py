@@ -62,6 +62,7 @@ def backtest(
     encoding: options.Encoding = None,
     limit_factor: options.LimitFactor = 1.0,
     jobs: options.Jobs = -1,
+    scheduler: options.Scheduler = None,
 ) -> None:
     """Forecast from every possible day, rank the models, and write a report."""
     from realcov.backtest.engine import run_backtest
@@ -84,6 +85,7 @@ def backtest(
         refit_every=refit_every,
         repair=repair,
         jobs=jobs,
+        scheduler=scheduler,
         progress=True,
     )
     summary = summarize(study)
@@ -151,7 +153,7 @@ def models() -> None:
     for heading, entries in catalogue().items():
         print(heading)
         for name, about in entries.items():
-            print(f"  {name:<16}{about}")
+            print(f"  {name:<22}{about}")
 
 
 def _warn_of_events(result: "Backtest") -> None:

@@ -1,5 +1,6 @@
 """The ``realcov`` command."""
 
+import io
 import os
 import signal
 import sys
@@ -10,7 +11,7 @@ import typer
 
 from realcov import __version__
 from realcov.cli import data, forecasting, measure
-from realcov.cli.options import Jobs, Out
+from realcov.cli.options import Jobs, Out, Scheduler
 from realcov.cli.terminal import RunError, tell
 from realcov.errors import InputError
 
@@ -54,6 +55,7 @@ def replicate(
         bool, typer.Option("--update", help="Also replace the committed chapters and results.")
     ] = False,
     jobs: Jobs = -1,
+    scheduler: Scheduler = None,
 ) -> None:
     """Run chapters, grade their claims, and build the book.
 
@@ -62,7 +64,9 @@ def replicate(
     from realcov.cli.replicate import replicate_chapters, split_arguments
 
     chapters, parameters = split_arguments(arguments or [])
-    replicate_chapters(chapters, parameters, out, book=not no_book, update=update, jobs=jobs)
+    replicate_chapters(
+        chapters, parameters, out, book=not no_book, update=update, jobs=jobs, scheduler=scheduler
+    )
 
 
 @app.command()
@@ -76,6 +80,8 @@ def book(out: Out = Path("_build")) -> None:
 def main() -> None:
     # Ending by an exception lets scratch files and kernels be cleaned up.
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
+        sys.stdout.reconfigure(encoding="utf-8")  # as our files are, whatever the locale
     try:
         app(prog_name="realcov")
     except BrokenPipeError:

@@ -4,6 +4,7 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
+from realcov.backtest.cluster import connected
 from realcov.cli.book import build_book, check_html_folder, overlay
 from realcov.cli.notebook import execute
 from realcov.cli.terminal import tell
@@ -13,7 +14,7 @@ from realcov.report.claims import read_grades
 from realcov.report.inputs import check_parameters, resolve
 from realcov.report.project import CHAPTERS, IS_CHECKOUT, ROOT, ChapterInfo, chapter_info
 
-_OPTIONS = ("-p", "--out", "--no-book", "--update", "--jobs")
+_OPTIONS = ("-p", "--out", "--no-book", "--update", "--jobs", "--scheduler")
 
 
 def split_arguments(arguments: list[str]) -> tuple[list[str], dict[str, Any]]:
@@ -35,7 +36,14 @@ def split_arguments(arguments: list[str]) -> tuple[list[str], dict[str, Any]]:
 
 
 def replicate_chapters(
-    names: list[str], parameters: dict[str, Any], out: Path, *, book: bool, update: bool, jobs: int
+    names: list[str],
+    parameters: dict[str, Any],
+    out: Path,
+    *,
+    book: bool,
+    update: bool,
+    jobs: int,
+    scheduler: str | None,
 ) -> None:
     chapters = [chapter_info(name) for name in dict.fromkeys(names or CHAPTERS)]
     valid = dict.fromkeys(name for info in chapters for name in info.defaults)
@@ -46,11 +54,13 @@ def replicate_chapters(
         raise InputError("--update needs a checkout of the project, and default parameters.")
     if book:
         check_html_folder(out)
+    with connected(scheduler):  # to refuse a wrong address at once
+        workers = {"REALCOV_JOBS": str(jobs), "REALCOV_SCHEDULER": scheduler or ""}
     runs = {info: _settle(info, parameters, out, need_real=update) for info in chapters}
     for info, own in runs.items():
         with replacing(out / info.name) as draft:
             draft.mkdir()
-            variables = {"REALCOV_OUT": str(draft.parent), "REALCOV_JOBS": str(jobs)}
+            variables = {"REALCOV_OUT": str(draft.parent), **workers}
             execute(info.source, own, draft / f"{info.name}.ipynb", variables)
         grades = read_grades(out / info.name / "claims.csv")
         verdicts = ", ".join(f"{n} {v}" for v, n in Counter(g.verdict for g in grades).items())

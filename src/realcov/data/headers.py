@@ -33,6 +33,7 @@ UNUSED = _words(
     "open high low volume vol size qty quantity shares openint per abe min max vwap count trades "
     "bidsize asksize bidsiz ofrsiz side currency dividends stocksplits capitalgains closetime"
 )
+REMARK = _words("remark remarks note notes comment comments")
 _KNOWN = TIME | SYMBOL | PRICE | SECOND_PRICE | BID | ASK | VENUE | UNUSED
 
 _NUMBER = re.compile(r"[-+−]?[$€£]?\d[\d.,'’ \xa0\u202f]*([eE][-+]?\d+)?|[-+]?[.,]\d+")

@@ -141,9 +141,12 @@ class Table:
         return pd.DatetimeIndex(times.view("M8[ns]")).normalize()
 
     def tidied(self) -> "Table":
-        """Without empty rows, and without empty columns that have no name."""
+        """Without empty rows, columns of remarks, and empty columns that have no name."""
         filled, kept = np.zeros(len(self.lines), bool), []
+        remarks = [i for i in self.called(headers.REMARK) if self.kind(i) != "number"]
         for i, cells in enumerate(self.columns):
+            if i in remarks:
+                continue
             if (named := bool(self.names and self.names[i])) and filled.all():
                 kept.append(i)
                 continue

@@ -1,6 +1,7 @@
 """A ranked table of a backtest."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -87,18 +88,23 @@ def summarize(
 
 
 def means_and_members(
-    daily: Mapping[Any, pd.DataFrame], level: float = 0.9, *, seed: int = 0
+    daily: Mapping[Any, pd.DataFrame],
+    level: float = 0.9,
+    *,
+    seed: int = 0,
+    horizons: Sequence[int] = (1,),
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Mean losses, and membership of the confidence set, with a column per table of daily losses.
 
-    A model whose loss is undefined on some day has no mean, and is in no set.
+    A model whose loss is undefined on some day has no mean, and is in no set. The bootstrap's
+    blocks are at least as long as each table's horizon.
     """
     means = pd.DataFrame({key: each.mean(skipna=False) for key, each in daily.items()})
     members = pd.DataFrame(False, means.index, means.columns)
-    for key, each in daily.items():
+    for (key, each), horizon in zip(daily.items(), cycle(horizons)):
         defined = each.dropna(axis=1)
         if len(defined) >= FEWEST_DAYS and not defined.empty:
-            members[key] = means.index.isin(
-                model_confidence_set(defined, level, seed=seed).included
-            )
+            block = max(int(np.sqrt(len(defined))), horizon)
+            included = model_confidence_set(defined, level, block=block, seed=seed).included
+            members[key] = means.index.isin(included)
     return means, members

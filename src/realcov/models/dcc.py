@@ -1,17 +1,17 @@
 """Dynamic conditional correlations on daily returns (Engle, 2002)."""
 
 from dataclasses import dataclass
-from functools import partial
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from realcov._types import Floats
-from realcov.errors import InputError
-from realcov.models.base import NOT_CONVERGED, Block, Model, Output, Plan, Sample, Windows
+from realcov.models.base import Output
+from realcov.models.of_returns import OfReturns, Stretch, check_independent, standardized
 from realcov.solvers.dynamic_correlation import correlation_loss, correlation_path
 from realcov.solvers.fractional import differencing_weights
-from realcov.spaces.checkpoint import SINGULAR, exceeds, join_scale, split_scale
+from realcov.solvers.remembered import remembered
+from realcov.spaces.checkpoint import join_scale, split_scale
 
 _TRUNCATION = 1000  # lags of FIGARCH, as in arch
 
@@ -29,48 +29,32 @@ class DccFit(NamedTuple):
     converged: bool
 
 
-@dataclass(frozen=True)
-class Dcc(Model):
+@dataclass(frozen=True, kw_only=True)
+class Dcc(OfReturns):
     """``H = DRD``, with GARCH(1, 1) variances, or FIGARCH(1, d, 0) ones if `fractional`.
 
     arch fits each variance. The correlations' a and b then maximize the likelihood, with Qbar the
-    standardized returns' covariance. Between fits, the recursions still take in each day. It
-    forecasts the covariance of the returns that it is given, so give open-to-close ones where the
-    measures leave out the night.
+    standardized returns' covariance.
     """
 
     fractional: bool = False
+    level: Literal["measure", "returns"] = "returns"
 
     @property
     def output(self) -> Output:
         return "matrices"
 
-    @property
-    def needs(self) -> tuple[str, ...]:
-        return ("matrices", "returns")
-
-    @property
-    def recursive(self) -> bool:
-        return True
-
     def parameters(self, assets: int) -> int:
         return assets + 6
 
-    def fits_per_block(self, assets: int) -> int:
-        return 4
-
-    def memory(self, days: int, assets: int, workers: int) -> int:
-        return 8 * days * assets**2 * (2 + workers)
-
+    @remembered
     def fit(self, returns: Floats) -> DccFit:
         from arch import arch_model
         from scipy.optimize import minimize
 
         mean, spread = returns.mean(axis=0), returns.std(axis=0)
-        if not exceeds(np.atleast_2d(np.cov(returns.T))[None], SINGULAR):
-            raise InputError("Some returns are constant or collinear in a window. Drop that asset.")
-        # Single precision hides the last bits, on which a numerical optimizer's path would turn.
-        scaled = ((returns - mean) / spread).astype(np.float32).astype(float)
+        check_independent(returns)
+        scaled = standardized(returns - mean, spread)
         with np.errstate(all="ignore"):
             models = [
                 arch_model(each, mean="zero", vol="figarch", p=0, rescale=False)
@@ -118,28 +102,26 @@ class Dcc(Model):
             columns.append(lfilter([1], [1, -beta], news, zi=[beta * before])[0])
         return np.column_stack(columns)
 
-    def prepare(self, sample: Sample) -> Plan:
-        return Plan([partial(self._forecast, np.asarray(sample.measures.returns))], {})
-
-    def _forecast(self, returns: Floats, windows: Windows) -> Block:
-        forecasts, failed = [], 0
-        for w, (start, stop) in enumerate(zip(windows.starts, windows.stops, strict=True)):
-            fit, origins = self.fit(returns[start : stop + 1]), windows.origins[windows.fit == w]
-            scaled = (returns[start : origins[-1] + 1] - fit.mean) / fit.spread
-            variances = self.variances(scaled, fit.garch, fit.backcasts)
-            path = correlation_path(scaled / np.sqrt(variances[:-1]), fit.target, fit.a, fit.b)
-            for day in origins - start + 1:
-                ahead = self._ahead(scaled[:day], variances[day], fit, windows.steps)
-                decay = (fit.a + fit.b) ** np.arange(windows.steps)[:, None, None]
-                correlations = split_scale(fit.target + decay * (path[day] - fit.target))[1]
-                forecasts.append(join_scale(np.sqrt(ahead) * fit.spread, correlations).mean(axis=0))
-            failed += not fit.converged
-        return Block(np.array(forecasts), {NOT_CONVERGED: failed})
+    def forecast(self, stretch: Stretch, steps: int) -> tuple[Floats, bool]:
+        fit, forecasts = self.fit(stretch.returns[: stretch.fitted]), []
+        scaled = (stretch.returns - fit.mean) / fit.spread
+        variances = self.variances(scaled, fit.garch, fit.backcasts)
+        path = correlation_path(scaled / np.sqrt(variances[:-1]), fit.target, fit.a, fit.b)
+        decay = (fit.a + fit.b) ** np.arange(steps)[:, None, None]
+        for day in stretch.origins + 1:
+            ahead = self._ahead(scaled[:day], variances[day], fit, steps)
+            correlations = split_scale(fit.target + decay * (path[day] - fit.target))[1]
+            forecasts.append(join_scale(np.sqrt(ahead) * fit.spread, correlations).mean(axis=0))
+        return np.array(forecasts), fit.converged
 
     def _ahead(self, scaled: Floats, first: Floats, fit: DccFit, steps: int) -> Floats:
         """Each step's variances, with every unknown square replaced by its forecast."""
+        if steps == 1:
+            return first[None]
         weights = np.array([self._news_weights(own)[::-1] for own in fit.garch]).T
-        squares = np.vstack([np.tile(fit.backcasts, (len(weights), 1)), scaled**2, first])
+        squares = np.vstack(
+            [np.tile(fit.backcasts, (len(weights), 1)), scaled[-len(weights) :] ** 2, first]
+        )
         for _ in range(steps - 1):
             news = (weights * squares[-len(weights) :]).sum(axis=0)
             squares = np.vstack([squares, fit.garch[:, 0] + fit.garch[:, 2] * squares[-1] + news])

@@ -22,10 +22,16 @@ from realcov.models.dynamics import Dynamics, Series
 from realcov.models.har import Har
 from realcov.models.lags import Lags, coming_mean
 from realcov.spaces.base import Space
-from realcov.spaces.checkpoint import SINGULAR, checked, exceeds, join_scale, split_scale
+from realcov.spaces.checkpoint import (
+    NOT_DEFINITE,
+    SINGULAR,
+    checked,
+    exceeds,
+    join_scale,
+    split_scale,
+)
 from realcov.spaces.correlation import Dcd
 
-NOT_DEFINITE = "forecasts that are not positive definite"
 _BLOCK_FLOATS = 8_000_000  # 64 MB
 _COPIES = 8  # of a matrix, while it is mapped to a vector or back
 

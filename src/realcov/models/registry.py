@@ -5,14 +5,18 @@ from typing import Any, TypeVar, cast
 
 from realcov.errors import InputError, unknown
 from realcov.models.base import Model
+from realcov.models.baselines import Ewma, LedoitWolf
+from realcov.models.combination import Combination
 from realcov.models.dcc import Dcc
 from realcov.models.dynamics import Dynamics
+from realcov.models.garch_x import GarchX, RealizedGarch
 from realcov.models.har import Har
 from realcov.models.in_space import InSpace
 from realcov.models.joint_har import JointHar
 from realcov.models.lags import Lags
 from realcov.models.mhar import ElementHar, Ghar, MharPca, MharX, ScalarHar
 from realcov.models.mhar_lasso import CombinedLasso, GharLasso, MharLasso, MharXLasso
+from realcov.models.multi_heavy import MultiHeavy
 from realcov.models.random_walk import RandomWalk, VectorWalk
 from realcov.models.terms import JUMP, LOG_QUARTICITY, LONGER_RV, RV, averages, power, quarticity
 from realcov.models.varfima import Arfima, Varfima
@@ -46,10 +50,17 @@ MODELS: dict[str, tuple[Model, str]] = {
     "log-harp3": (Har((RV, power(2), power(3)), log=True), "HARP3 in logs"),
     "joint-lasso": (JointHar(), "HAR with the assets' slopes drawn together, by l2 fusion"),
     "joint-lasso-l1": (JointHar(Fusion(norm="l1")), "The same by l1 fusion, which merges slopes"),
+    "garch-x": (GarchX(), "GARCH with the last day's RV"),
+    "realized-garch": (RealizedGarch(), "GARCH on RV, with an equation for RV's error"),
+    "heavy": (GarchX(squares=False), "GARCH on RV, with an equation for RV's mean"),
     "war": (InSpace(War(lags=Lags((1,))), Raw()), "Diagonal Wishart autoregression"),
     "war-har": (InSpace(War(lags=Lags((1, 5, 10, 20))), Raw()), "The same on 1, 5, 10 and 20 days"),
     "dcc": (Dcc(), "Dynamic conditional correlations with GARCH variances"),
     "fidcc": (Dcc(fractional=True), "The same with FIGARCH variances"),
+    "multi-heavy": (MultiHeavy(), "HEAVY for the whole matrix, with scalar dynamics"),
+    "multi-heavy-diagonal": (MultiHeavy(diagonal=True), "The same with each asset's own dynamics"),
+    "ewma": (Ewma(), "Exponentially weighted mean of the past matrices"),
+    "ledoit-wolf": (LedoitWolf(), "Shrunk covariance of the window's daily returns"),
 }
 
 DYNAMICS: dict[str, tuple[Dynamics, str]] = {
@@ -92,10 +103,12 @@ def _with(settings: Settings, options: dict[str, Any]) -> Settings:
 
 
 def get_model(name: str, **options: Any) -> Model:
-    """The model ``NAME`` or ``DYNAMICS@SPACE``. ``realcov models`` lists them.
+    """The model ``NAME``, ``DYNAMICS@SPACE``, or their mean ``A+B``. ``realcov models`` lists them.
 
     `options`, such as ``lags`` or ``lasso``, replace those of the model or of its dynamics.
     """
+    if "+" in name:
+        return Combination(tuple(get_model(each.strip(), **options) for each in name.split("+")))
     if name in MODELS:
         if isinstance(model := MODELS[name][0], InSpace):
             return replace(model, dynamics=_with(model.dynamics, options))
@@ -117,7 +130,7 @@ def get_model(name: str, **options: Any) -> Model:
 
 
 def model_names() -> list[str]:
-    """Every name that `get_model` takes."""
+    """Every name that `get_model` takes, but for combinations."""
     composed = [
         f"{name}@{place}"
         for name, (dynamics, _) in DYNAMICS.items()
@@ -143,4 +156,5 @@ def catalogue() -> dict[str, dict[str, str]]:
         "Whole matrices": listed("matrices"),
         "Dynamics, as DYNAMICS@SPACE": {name: about for name, (_, about) in DYNAMICS.items()},
         "Spaces": {name: about for name, (_, about) in SPACES.items()},
+        "Combinations": {"A+B": "The mean of two or more models' forecasts"},
     }

@@ -4,6 +4,7 @@ import json
 import os
 import re
 from collections.abc import Mapping
+from contextlib import ExitStack
 from html import escape
 from pathlib import Path
 from textwrap import dedent
@@ -15,6 +16,7 @@ from IPython.core.getipython import get_ipython
 from IPython.display import display, update_display
 from matplotlib.figure import Figure
 
+from realcov.backtest.cluster import connected
 from realcov.data.daily import Measures
 from realcov.data.intraday import IntradayReturns
 from realcov.data.writing import write_csv
@@ -71,6 +73,8 @@ class Chapter:
         self.source = source
         self.graded = not reasons[source]
         self.jobs = int(os.environ.get("REALCOV_JOBS", "-1"))
+        self._cluster = ExitStack()
+        self._cluster.enter_context(connected(os.environ.get("REALCOV_SCHEDULER") or None))
 
     def load(self, dataset: str) -> Measures:
         """A data set's measures, or what stands in for them, cut to the parameters."""
@@ -207,6 +211,7 @@ class Chapter:
 
     def finish(self) -> None:
         """List what differs, fill in the scoreboard, and save the claims and the provenance."""
+        self._cluster.close()
         unseen = [claim for claim in self._claims if claim.id not in self._grades]
         if self.graded and (lost := [c.id for c in unseen if c.is_finding or not c.note]):
             raise RuntimeError(f"The chapter computed nothing for: {', '.join(lost)}")

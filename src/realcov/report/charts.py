@@ -60,7 +60,7 @@ def line_chart(
 
     ticks = _ticks(low, high)
     if log:
-        ticks = np.log10([float(f"{10**tick:.{1 if high - low > 1 else 3}g}") for tick in ticks])
+        ticks = np.log10([float(f"{10**tick:.{1 if high - low > 0.6 else 2}g}") for tick in ticks])
         ticks = ticks[(low < ticks) & (ticks < high)]
     parts = [
         f'<path d="M{_LEFT} {y:.0f}H{right}" stroke="#e6e6e6"/><text x="{_LEFT - 6}" '

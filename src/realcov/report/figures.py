@@ -91,7 +91,8 @@ def _panels(
         drawn = [each for axes, _ in panels for each in (*axes.lines, *axes.containers)]
         keys = {each.get_label()[1:]: each for each in drawn if each.get_label().startswith(" ")}
         if len(keys) > 1:
-            figure.legend(keys.values(), keys, loc="outside upper center", ncols=min(len(keys), 5))
+            across = min(len(keys), 5 if max(map(len, keys)) < 18 else 4)
+            figure.legend(keys.values(), keys, loc="outside upper center", ncols=across)
 
 
 def _key(name: object) -> str:
@@ -156,6 +157,17 @@ def curves(paths: Mapping[str, pd.DataFrame], xlabel: str, ylabel: str) -> Figur
         for marker, (name, frame) in zip(MARKERS, paths.items(), strict=False):
             x, y = frame.to_numpy().T
             axes.plot(x, y, marker=marker, markevery=[int(x.argmin())], label=_key(name))
+    return figure
+
+
+def labelled_points(frame: pd.DataFrame, xlabel: str, ylabel: str) -> Figure:
+    """A marker per row, at its first column's value across and its second's up, on log scales."""
+    with _panels(frame, 1, 3.4, xlabel, ylabel) as (figure, [(axes, _)]):
+        for i, (name, (x, y)) in enumerate(frame.iterrows()):
+            style: dict[str, Any] = {"color": COLOURS[i % 7], "markersize": 7, "label": _key(name)}
+            axes.plot(x, y, MARKERS[i % 8], **style)
+        _log_axis(axes, "x")
+        _log_axis(axes, "y")
     return figure
 
 

@@ -12,6 +12,9 @@ IS_CHECKOUT = not (_PACKAGE / "_project").is_dir()
 ROOT = _PACKAGE.parents[1] if IS_CHECKOUT else _PACKAGE / "_project"
 
 
+BOOK = "realcov"  # the key of this book in references.bib
+
+
 @dataclass(frozen=True)
 class ChapterInfo:
     name: str
@@ -54,6 +57,13 @@ CHAPTERS = {
         ChapterInfo("joint_lasso", "The Joint Lasso", "platenkamp2020", ("dow10",), True),
         ChapterInfo("varfima", "VARFIMA and its rivals", "chiriac2011", ("dow10",), False),
         ChapterInfo("estimators", "Nine estimators", "vagner2023", ("us50", "ticks"), False),
+        ChapterInfo(
+            "horse_race",
+            "The horse race",
+            BOOK,
+            ("dow10", "sp500", "oxford_man", "banks", "b3"),
+            False,
+        ),
     )
 }
 

@@ -8,6 +8,7 @@ import pandas as pd
 from realcov._types import Bools, Floats
 from realcov.errors import InputError
 
+NOT_DEFINITE = "forecasts that are not positive definite"
 REPAIRED = "matrices repaired, as they were not positive definite"
 # Both are eigenvalues of the correlation matrix, so neither depends on any asset's units.
 SINGULAR = 1e-10

@@ -1,0 +1,113 @@
+"""From models to tasks, and from the tasks' results to forecasts."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from itertools import islice
+
+import numpy as np
+
+from realcov._types import Ints
+from realcov.backtest.memory import check_memory
+from realcov.backtest.parallel import run_tasks
+from realcov.backtest.results import Backtest, Forecasts
+from realcov.backtest.schedule import Schedule, check_count
+from realcov.backtest.tasks import Done, Task, one_blas_thread
+from realcov.errors import InputError
+from realcov.models.base import Forecaster, Model, Plan, Sample, side_by_side, tally
+from realcov.models.combination import Combination
+from realcov.spaces.checkpoint import NOT_DEFINITE, SINGULAR, exceeds
+
+
+def _members(model: Model) -> tuple[Model, ...]:
+    return model.members if isinstance(model, Combination) else (model,)
+
+
+@dataclass(frozen=True)
+class Run:
+    sample: Sample
+    schedule: Schedule
+    origins: Ints
+    keep_slopes: bool
+
+    def of(
+        self,
+        models: dict[str, Model],
+        refit_every: int | Mapping[str, int],
+        jobs: int,
+        progress: bool | None,
+    ) -> Backtest:
+        given = (
+            refit_every if isinstance(refit_every, Mapping) else dict.fromkeys(models, refit_every)
+        )
+        if strangers := [name for name in given if name not in models]:
+            raise InputError(f"refit_every names {strangers[0]!r}, which is not among the models.")
+        if jobs == 0:
+            raise InputError("jobs must be a positive number of workers, or -1 for all cores.")
+        check_memory(self.sample.measures, models, jobs)
+        # A model that is also part of a combination runs once.
+        distinct: list[tuple[Model, int]] = []
+        names, wanted = [], {}
+        for name, model in models.items():
+            check_count("The refit interval", every := given.get(name, 1))
+            wanted[name] = [(member, every) for member in _members(model)]
+            for each in wanted[name]:
+                if each not in distinct:
+                    distinct.append(each)
+                    names.append(name)
+        with one_blas_thread():
+            done = self._forecasts(names, distinct, jobs, progress)
+        forecasts = {
+            name: _joined(models[name], [done[distinct.index(each)] for each in own])
+            for name, own in wanted.items()
+        }
+        measures, repair = self.sample.measures, self.sample.repair
+        return Backtest(forecasts, measures, self.schedule, self.origins, repair)
+
+    def _forecasts(
+        self, names: list[str], models: list[tuple[Model, int]], jobs: int, progress: bool | None
+    ) -> list[Forecasts]:
+        size = len(self.sample.measures.assets)
+        daily = self.sample if self.sample.span == 1 else replace(self.sample, span=1, _memo={})
+        stepwise = daily, replace(self.schedule, iterated=True)
+        forecasters: list[Forecaster] = []
+        tasks, layouts = [], []
+        for name, (model, every) in zip(names, models, strict=True):
+            sample, schedule = stepwise if model.recursive else (self.sample, self.schedule)
+            plan = model.prepare(sample)
+            blocks = schedule.blocks(self.origins, model.history, every, model.fits_per_block(size))
+            parts = range(len(forecasters), len(forecasters) + len(plan.parts))
+            tasks += [Task(name, part, own, self.keep_slopes) for own in blocks for part in parts]
+            forecasters += plan.parts
+            layouts.append((model, every, plan, len(blocks)))
+        results = iter(run_tasks(tasks, forecasters, jobs, progress))
+        return [_collected(results, *layout) for layout in layouts]
+
+
+def _collected(
+    results: Iterator[Done], model: Model, every: int, plan: Plan, count: int
+) -> Forecasts:
+    """The next `count` blocks of results, each in the parts of the plan."""
+    done = [list(islice(results, len(plan.parts))) for _ in range(count)]
+    blocks = [side_by_side([part.block for part in parts]) for parts in done]
+    values = np.concatenate([block.values for block in blocks])
+    values.flags.writeable = False
+    slopes = [block.slopes for block in blocks if block.slopes is not None]
+    return Forecasts(
+        model.output,
+        values,
+        tally([plan.events, *(block.events for block in blocks)]),
+        every,
+        np.concatenate(slopes) if slopes else None,
+        sum(part.seconds for parts in done for part in parts),
+    )
+
+
+def _joined(model: Model, members: list[Forecasts]) -> Forecasts:
+    if not isinstance(model, Combination):
+        return members[0]
+    values = model.mean([each.values for each in members])
+    values.flags.writeable = False
+    faulty = int((~exceeds(values, SINGULAR)).sum()) if model.output == "matrices" else 0
+    events = tally([tally(each.events for each in members) | {NOT_DEFINITE: faulty}])
+    seconds = sum(each.seconds for each in members)
+    return Forecasts(model.output, values, events, members[0].refit_every, None, seconds)

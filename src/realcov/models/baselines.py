@@ -1,0 +1,81 @@
+"""The forecasts that practitioners use, which estimate no dynamics."""
+
+from dataclasses import dataclass
+from functools import partial
+from typing import Literal
+
+import numpy as np
+
+from realcov._types import Floats
+from realcov.errors import InputError, unknown
+from realcov.models.base import Block, Model, Output, Plan, Sample, Windows
+from realcov.models.of_returns import OfReturns, Stretch
+from realcov.spaces.checkpoint import NOT_DEFINITE, SINGULAR, exceeds
+
+
+@dataclass(frozen=True, kw_only=True)
+class Ewma(Model):
+    """The mean of all past matrices, with the weight ``decay^k`` on that of k days ago.
+
+    It is the forecast for every horizon. It averages the measure, or as RiskMetrics does the outer
+    products of daily returns, whose level it keeps.
+    """
+
+    decay: float = 0.94
+    of: Literal["measure", "returns"] = "measure"
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.decay < 1:
+            raise InputError(f"The decay must be at least 0 and below 1, not {self.decay}.")
+        if self.of not in (valid := ("measure", "returns")):
+            raise unknown("input", str(self.of), valid)
+
+    @property
+    def output(self) -> Output:
+        return "matrices"
+
+    @property
+    def needs(self) -> tuple[str, ...]:
+        return ("matrices", "returns") if self.of == "returns" else ("matrices",)
+
+    def memory(self, days: int, assets: int, workers: int) -> int:
+        return 8 * days * assets**2 * 5
+
+    def prepare(self, sample: Sample) -> Plan:
+        means, returns = sample.measures.matrices().copy(), np.asarray(sample.measures.returns)
+        if self.of == "returns":
+            means = returns[:, :, None] * returns[:, None, :]
+        for t in range(1, len(means)):
+            weight = (1 - self.decay) / (1 - self.decay ** (t + 1))
+            means[t] = weight * means[t] + (1 - weight) * means[t - 1]
+        return Plan([partial(_at_origins, means)], {})
+
+
+def _at_origins(means: Floats, windows: Windows) -> Block:
+    values = means[windows.origins]
+    return Block(values, {NOT_DEFINITE: int((~exceeds(values, SINGULAR)).sum())})
+
+
+@dataclass(frozen=True, kw_only=True)
+class LedoitWolf(OfReturns):
+    """The covariance of the window's daily returns, shrunk towards a multiple of the identity.
+
+    The intensity is that of Ledoit and Wolf (2004), by scikit-learn. It is the forecast for every
+    horizon, and stays as it is between fits.
+    """
+
+    @property
+    def output(self) -> Output:
+        return "matrices"
+
+    def parameters(self, assets: int) -> int:
+        return 1
+
+    def fits_per_block(self, assets: int) -> int:
+        return 128
+
+    def forecast(self, stretch: Stretch, steps: int) -> tuple[Floats, bool]:
+        from sklearn.covariance import ledoit_wolf
+
+        shrunk = ledoit_wolf(stretch.returns[: stretch.fitted])[0]
+        return np.tile(shrunk, (len(stretch.origins), 1, 1)), True
