@@ -171,7 +171,7 @@ chapter.table(
 # %% [markdown]
 # ## Variances
 #
-# The loss is QLIKE, averaged over a data set's assets. MSE, which a few days of crisis decide, is folded below it.
+# The loss is QLIKE, averaged over a data set's assets. MSE, which a few days of crisis decide, is folded below it. A model can stay in a confidence set with a far higher mean, if that comes from a few huge losses: such a mean is too uncertain to reject.
 
 # %% tags=["hide-input"]
 ratios, members = {}, {}
@@ -271,7 +271,7 @@ duel("varfima", "Matrices", "varfima@cholesky †", "scalar-har@cholesky")
 duel("mhar-a", "Matrices", "MHAR-A", "rw@raw")
 singular = sum(len(matrices[key].targets) - len(each) for key, each in stein.items())
 chapter.say(
-    f"{singular or 'No'} outcomes are singular, and so lack a Stein loss. A model with a forecast that is not positive definite has none either."
+    f"A model with a forecast that is not positive definite has no Stein loss, and so an empty cell. Nor has a singular outcome, which leaves out {days(singular)} in all."
 )
 
 # %% [markdown]
@@ -396,7 +396,17 @@ chapter.table(
 # - The winner of each row was chosen after the race, from a dozen, so its lead is flattered. Trust a confidence set over a rank.
 # - No model was tuned, and those marked † have older estimates. Either could move a close result.
 # - The outcome is itself a noisy measure. QLIKE, MSE and Stein's loss rank models rightly despite that, if it is unbiased; the Frobenius distance need not.
-#
+
+# %% tags=["remove-input"]
+if chapter.graded:
+    use, gain = advice["Use"], 1 - advice["Loss over the baseline's"]
+    risk = leaders(ratios["Portfolios"][first])
+    trade = points["Turnover"]
+    chapter.conclude(f"""
+        **A small HAR in logs, and for portfolios something smoother.** One day ahead, `{use["Variances", first]}` forecasts variances best, with {gain["Variances", first]:.0%} less loss than HAR, and `{use["Matrices", first]}` forecasts matrices best. A month ahead the lead goes to `{use["Variances", last].strip(" †")}` and `{use["Matrices", last]}`. The lasso and GARCH models cost far more, and seldom gain. For a minimum variance portfolio the choice matters little: plain `ewma` is within {risk["ewma"] / risk.min() - 1:.1%} of the least risk, with {trade["ewma"] / trade["scalar-har@dcd"]:.0%} of the trading of `scalar-har@dcd`.
+    """)
+
+# %% [markdown]
 # ## Claims
 
 # %% tags=["remove-input"]

@@ -105,3 +105,11 @@ def test_a_zero_variance_is_refused_by_a_log_model_alone(measures):
     assert np.isfinite(run_backtest(variances, "har")["har"].values).all()
     with pytest.raises(InputError, match="SIM2 on 2019-02-26 is not positive"):
         run_backtest(variances, "log-har")
+
+
+def test_between_fits_the_filter_knows_the_days_since():
+    rng = np.random.default_rng(0)
+    level = np.r_[np.cumsum(rng.normal(0, 0.05, 300)), np.linspace(1, 5, 20), [5] * 20]
+    rv = pd.Series(np.exp(level + rng.normal(0, 0.05, 340)), pd.bdate_range("2020", periods=340))
+    forecasts = run_backtest(rv, "log-har", window=270, refit_every=100)["log-har"].values
+    assert forecasts[-10:].min() > 3 * rv[:300].max()

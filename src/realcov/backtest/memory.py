@@ -17,8 +17,8 @@ def check_memory(measures: Measures, models: Mapping[str, Model], jobs: int) -> 
     total = sizes[largest] + sum(
         model.memory(days, assets, 0) for name, model in models.items() if name != largest
     )
-    space = largest.partition("@")[2] or "dcd"
-    cheaper = f"a cheaper model such as scalar-har@{space}, " * ("scalar" not in largest)
+    space = str(largest).partition("@")[2] or "dcd"
+    cheaper = f"a cheaper model such as scalar-har@{space}, " * ("scalar" not in str(largest))
     check_room(
         total,
         f"With {largest} on {assets} assets and {days} days, this job",

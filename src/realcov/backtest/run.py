@@ -53,7 +53,7 @@ class Run:
             for each in wanted[name]:
                 if each not in distinct:
                     distinct.append(each)
-                    names.append(name)
+                    names.append(str(name))
         with one_blas_thread():
             done = self._forecasts(names, distinct, jobs, progress)
         forecasts = {

@@ -3,9 +3,8 @@
 import logging
 import os
 import re
-import sys
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+import threading
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -16,48 +15,52 @@ from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 from nbclient.exceptions import DeadKernelError
 
+from realcov.backtest.parallel import progress_pause
 from realcov.cli.terminal import RunError
 from realcov.errors import DataUnavailableError, InputError
 
 _KERNEL = {"display_name": "Python 3", "language": "python", "name": "python3"}
 
 
-class _OwnKernel(AsyncKernelManager):
-    """Starts this very Python, whatever kernels the user has registered as ``python3``."""
+def _own_kernel(variables: Mapping[str, str], stop: threading.Event) -> type[AsyncKernelManager]:
+    class OwnKernel(AsyncKernelManager):
+        """Starts this very Python, whatever kernels the user has registered as ``python3``."""
 
-    def __init__(self, **settings: Any) -> None:
-        super().__init__(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]), **settings)
+        def __init__(self, **settings: Any) -> None:
+            super().__init__(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]), **settings)
 
+        async def start_kernel(self, **settings: Any) -> None:  # type: ignore[override]
+            await super().start_kernel(**settings, env={**os.environ, **variables})
+            process = vars(self.provisioner)["process"]
+            threading.Thread(target=lambda: stop.wait() and process.kill(), daemon=True).start()
 
-@contextmanager
-def _environment(variables: Mapping[str, str]) -> Iterator[None]:
-    before = dict(os.environ)
-    os.environ.update(variables)
-    try:
-        yield
-    finally:
-        os.environ.clear()
-        os.environ.update(before)
+    return OwnKernel
 
 
 def execute(
-    source: Path, parameters: Mapping[str, Any], target: Path, variables: Mapping[str, str]
+    source: Path,
+    parameters: Mapping[str, Any],
+    target: Path,
+    variables: Mapping[str, str],
+    stop: threading.Event,
 ) -> None:
-    """Run the jupytext file `source`, and write it to `target` without time stamps or paths."""
+    """Run the jupytext file `source`, and write it to `target` without time stamps or paths.
+
+    The kernel has the environment `variables`, and is killed when `stop` is set.
+    """
     notebook = jupytext.read(source)
     notebook.metadata = nbformat.from_dict({"kernelspec": _KERNEL})
     logging.getLogger("papermill").setLevel(logging.ERROR)
     try:
-        with _environment(variables):
-            executed = papermill.execute_notebook(
-                notebook,
-                None,
-                dict(parameters),
-                progress_bar={"desc": source.stem, "unit": "cell", "mininterval": _pause()},
-                request_save_on_cell_execute=False,
-                kernel_manager_class=_OwnKernel,
-                extra_arguments=["--Application.log_level=ERROR"],
-            )
+        executed = papermill.execute_notebook(
+            notebook,
+            None,
+            dict(parameters),
+            progress_bar={"desc": source.stem, "unit": "cell", "mininterval": progress_pause()},
+            request_save_on_cell_execute=False,
+            kernel_manager_class=_own_kernel(variables, stop),
+            extra_arguments=["--Application.log_level=ERROR"],
+        )
     except papermill.PapermillExecutionError as error:
         if error.ename in (InputError.__name__, DataUnavailableError.__name__):
             raise InputError(f"{source.stem}: {error.evalue}") from None
@@ -75,8 +78,3 @@ def execute(
         tags = cell.metadata.get("tags")
         cell.metadata = nbformat.from_dict({"tags": tags} if tags else {})
     nbformat.write(executed, target)
-
-
-def _pause() -> float:
-    """Seconds between two updates of the bar: few lines in a log."""
-    return 0.2 if sys.stderr.isatty() else 10.0

@@ -1,19 +1,25 @@
 """``realcov replicate``."""
 
+import threading
 from collections import Counter
+from concurrent.futures import ThreadPoolExecutor, as_completed
 from pathlib import Path
 from typing import Any
+
+from joblib import effective_n_jobs
 
 from realcov.backtest.cluster import connected
 from realcov.cli.book import build_book, check_html_folder, overlay
 from realcov.cli.notebook import execute
 from realcov.cli.terminal import tell
+from realcov.data.reading import available_memory
 from realcov.data.writing import replacing
 from realcov.errors import InputError, unknown
 from realcov.report.claims import read_grades
 from realcov.report.inputs import check_parameters, resolve
 from realcov.report.project import CHAPTERS, IS_CHECKOUT, ROOT, ChapterInfo, chapter_info
 
+_CHAPTER_BYTES = 1_500_000_000
 _OPTIONS = ("-p", "--out", "--no-book", "--update", "--jobs", "--scheduler")
 
 
@@ -52,23 +58,49 @@ def replicate_chapters(
             raise unknown("parameter", name, valid)
     if update and (parameters or not IS_CHECKOUT):
         raise InputError("--update needs a checkout of the project, and default parameters.")
+    if jobs == 0:
+        raise InputError("--jobs must be a positive number of workers, or -1 for all cores.")
     if book:
         check_html_folder(out)
     with connected(scheduler):  # to refuse a wrong address at once
-        workers = {"REALCOV_JOBS": str(jobs), "REALCOV_SCHEDULER": scheduler or ""}
-    runs = {info: _settle(info, parameters, out, need_real=update) for info in chapters}
-    for info, own in runs.items():
-        with replacing(out / info.name) as draft:
-            draft.mkdir()
-            variables = {"REALCOV_OUT": str(draft.parent), **workers}
-            execute(info.source, own, draft / f"{info.name}.ipynb", variables)
-        grades = read_grades(out / info.name / "claims.csv")
-        verdicts = ", ".join(f"{n} {v}" for v, n in Counter(g.verdict for g in grades).items())
-        tell(f"{info.name} ({grades[0].data} data): {verdicts}. See {out / info.name}")
-        if update:
-            overlay(out / info.name, ROOT)
+        runs = {info: _settle(info, parameters, out, need_real=update) for info in chapters}
+    # Chapters run side by side, so that one's plots and imports fill the gaps in another's work.
+    cores, stop = effective_n_jobs(jobs), threading.Event()
+    at_once = max(min(cores, len(runs), available_memory() // _CHAPTER_BYTES), 1)
+    threads = min(cores, 2 * cores // at_once)
+    variables = {"REALCOV_JOBS": str(threads), "REALCOV_SCHEDULER": scheduler or ""}
+    with ThreadPoolExecutor(at_once) as pool:
+        try:
+            started = {  # the longest are the last, and go first
+                pool.submit(_run, info, runs[info], out, variables, stop): info.name
+                for info in reversed(runs)
+            }
+            for done in as_completed(started):
+                tell(done.result())
+                if update:
+                    overlay(out / started[done], ROOT)
+        finally:
+            pool.shutdown(wait=False, cancel_futures=True)
+            stop.set()
     if book:
         build_book(out, [out / info.name for info in chapters])
+
+
+def _run(
+    info: ChapterInfo,
+    parameters: dict[str, Any],
+    out: Path,
+    variables: dict[str, str],
+    stop: threading.Event,
+) -> str:
+    """Execute a chapter, and say how it went."""
+    with replacing(out / info.name) as draft:
+        draft.mkdir()
+        variables = variables | {"REALCOV_OUT": str(draft.parent)}
+        execute(info.source, parameters, draft / f"{info.name}.ipynb", variables, stop)
+    grades = read_grades(out / info.name / "claims.csv")
+    verdicts = ", ".join(f"{n} {v}" for v, n in Counter(g.verdict for g in grades).items())
+    return f"{info.name} ({grades[0].data} data): {verdicts}. See {out / info.name}"
 
 
 def _settle(

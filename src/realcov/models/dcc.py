@@ -8,6 +8,7 @@ import numpy as np
 from realcov._types import Floats
 from realcov.models.base import Output
 from realcov.models.of_returns import OfReturns, Stretch, check_independent, standardized
+from realcov.solvers.compiled import interpreted
 from realcov.solvers.dynamic_correlation import correlation_loss, correlation_path
 from realcov.solvers.fractional import differencing_weights
 from realcov.solvers.remembered import remembered
@@ -48,6 +49,7 @@ class Dcc(OfReturns):
         return assets + 6
 
     @remembered
+    @interpreted
     def fit(self, returns: Floats) -> DccFit:
         from arch import arch_model
         from scipy.optimize import minimize

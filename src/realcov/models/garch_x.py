@@ -11,6 +11,7 @@ from realcov.models.base import Plan, Sample
 from realcov.models.har import check_positive
 from realcov.models.of_returns import OfReturns, Stretch, standardized
 from realcov.solvers import garch
+from realcov.solvers.compiled import interpreted
 from realcov.solvers.garch import MOST_PERSISTENT, minimize_within, path_loss, recursion
 from realcov.solvers.newton import Minimum
 from realcov.solvers.remembered import remembered
@@ -65,6 +66,7 @@ class GarchX(OfReturns):
         bounds = [_CONSTANT, _DECAY, _DECAY]
         return minimize_within(loss, [0.05, 0.35, 0.6], bounds, np.array([[0, 1.0, 1]]))
 
+    @interpreted
     def forecast(self, stretch: Stretch, steps: int) -> tuple[Floats, bool]:
         (returns, measured, unit), window = _in_units(stretch), slice(stretch.fitted)
         point, _, converged = self.fit(returns[window], measured[window])
@@ -119,6 +121,7 @@ class RealizedGarch(OfReturns):
         slopes = garch.measurement(returns, measured, self.log, path)[1]
         return RealizedGarchFit(found, slopes, measured - slopes[0] - slopes[1] * path)
 
+    @interpreted
     def forecast(self, stretch: Stretch, steps: int) -> tuple[Floats, bool]:
         (returns, measured, unit), window = _in_units(stretch), slice(stretch.fitted)
         measured = np.log(measured) if self.log else measured

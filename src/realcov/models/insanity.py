@@ -10,10 +10,15 @@ FILTERED = "forecasts replaced by the insanity filter"
 
 
 def filter_insane(forecasts: Floats, target: Floats, windows: Windows) -> int:
-    """Replace, in place, a forecast outside its window's range by the mean. Returns how many."""
-    high = window_maximum(target, windows.starts, windows.stops)[windows.fit]
-    low = -window_maximum(-target, windows.starts, windows.stops)[windows.fit]
+    """Replace, in place, a forecast outside its window's range by the mean. Returns how many.
+
+    Between fits the window takes in each new day. A stale range would otherwise put a calm mean in
+    the place of every forecast of a crisis.
+    """
+    days_since_fit = np.arange(len(windows.fit)) - np.searchsorted(windows.fit, windows.fit)
+    starts, stops = windows.starts[windows.fit], windows.stops[windows.fit] + days_since_fit
+    low, high = -window_maximum(-target, starts, stops), window_maximum(target, starts, stops)
     insane = np.flatnonzero(~((low <= forecasts) & (forecasts <= high)))
-    for i, w in zip(insane, windows.fit[insane], strict=True):
-        forecasts[i] = target[windows.starts[w] : windows.stops[w]].mean()
+    for i in insane:
+        forecasts[i] = target[starts[i] : stops[i]].mean()
     return len(insane)

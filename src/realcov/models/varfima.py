@@ -13,6 +13,7 @@ from realcov.models.base import NOT_CONVERGED, Block, Forecaster, Model, Plan, S
 from realcov.models.dynamics import Dynamics, Series
 from realcov.models.har import check_positive
 from realcov.solvers import fractional
+from realcov.solvers.compiled import interpreted
 from realcov.solvers.newton import Minimum
 from realcov.spaces.checkpoint import join_scale
 from realcov.spaces.covariance import Cholesky, Logm
@@ -24,7 +25,7 @@ class Window(NamedTuple):
     """One fit, and the forecasts from the origins that use it."""
 
     minimum: Minimum
-    objective: fractional.SumOfSquares
+    centred: Floats  # (elements, days)
     days: slice
     paths: Floats  # (steps, origins, elements)
 
@@ -42,14 +43,17 @@ def rolled(values: Floats, design: Floats, windows: Windows, own_d: bool) -> Ite
         start = max(start, int(design.shape[1] > 1))  # the first day has no day before it
         days = slice(start, stop + 1)
         loadings = np.linalg.lstsq(design[days], values[days])[0]
-        objective = fractional.SumOfSquares((values[days] - design[days] @ loadings).T)
-        minima = objective.minima(starts)
-        best, starts, paths = fractional.best_of(minima), fractional.distinct(minima), []
-        for origin in windows.origins[windows.fit == w]:
-            centred = values[start : origin + 1] - design[start : origin + 1] @ loadings
-            path = fractional.continued(centred.T, best.point, windows.steps)
-            paths.append(path + design[origin + 1] @ loadings)
-        yield Window(best, objective, days, np.stack(paths, axis=1))
+        origins = windows.origins[windows.fit == w]
+        known = slice(start, origins[-1] + 1)
+        centred = (values[known] - np.einsum("dr,re->de", design[known], loadings)).T
+        minima = fractional.minima_of(fitted := centred[:, : stop + 1 - start], np.array(starts))
+        best, starts = fractional.best_of(minima), fractional.distinct(minima)
+        paths = [
+            fractional.continued(centred[:, : origin + 1 - start], best.point, windows.steps)
+            + design[origin + 1] @ loadings
+            for origin in origins
+        ]
+        yield Window(best, fitted, days, np.stack(paths, axis=1))
 
 
 def _block(values: Floats, minima: list[Minimum]) -> Block:
@@ -120,7 +124,8 @@ class Varfima(Dynamics):
             return series.space.decode(vectors, series.assets).values
 
         point, steps = window.minimum.point, len(window.paths)
-        residuals, matrices = window.objective.residuals(point).T, list(map(decode, window.paths))
+        residuals = fractional.SumOfSquares(window.centred).residuals(point).T
+        matrices = list(map(decode, window.paths))
         if self.bias_correction == "theory":
             # The error after s steps is a sum of s independent shocks, each times its weight.
             inverse = np.r_[point[1], point[0], -point[2:]]
@@ -158,13 +163,12 @@ class Arfima(Model):
         logs = np.log(sample.measures.diagonal())
         return Plan([partial(self._forecast, each[:, None]) for each in logs.T], {})
 
+    @interpreted
     def _forecast(self, logs: Floats, windows: Windows) -> Block:
         forecasts, minima = [], []
-        for minimum, objective, _, paths in rolled(
-            logs, np.ones((len(logs) + 1, 1)), windows, False
-        ):
+        for minimum, centred, _, paths in rolled(logs, np.ones((len(logs) + 1, 1)), windows, False):
             growth = fractional.error_growth(minimum.point, windows.steps).T[:, None]
-            spread = self.bias_correction * growth * minimum.value / objective.days
+            spread = self.bias_correction * growth * minimum.value / centred.size
             forecasts.append(np.exp(paths + spread / 2).mean(axis=0))
             minima.append(minimum)
         return _block(np.concatenate(forecasts), minima)

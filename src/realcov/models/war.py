@@ -8,6 +8,7 @@ import numpy as np
 from realcov._types import Floats
 from realcov.models.base import NOT_CONVERGED, Windows
 from realcov.models.dynamics import Estimate, LinearDynamics, Series
+from realcov.solvers.compiled import interpreted
 from realcov.solvers.moments import window_moments
 from realcov.solvers.newton import Derivatives, minimize
 
@@ -20,6 +21,7 @@ class War(LinearDynamics):
     fail to be positive definite, which is counted.
     """
 
+    @interpreted
     def estimate(self, rows: Floats, windows: Windows, series: Series) -> Estimate:
         _, mean, scatter = window_moments(rows, windows.starts, windows.stops)
         start = np.full(series.assets * self.own, np.sqrt(0.8 / self.own))

@@ -17,6 +17,7 @@ from IPython.display import display, update_display
 from matplotlib.figure import Figure
 
 from realcov.backtest.cluster import connected
+from realcov.backtest.tasks import one_blas_thread
 from realcov.data.daily import Measures
 from realcov.data.intraday import IntradayReturns
 from realcov.data.writing import write_csv
@@ -73,6 +74,7 @@ class Chapter:
         self.source = source
         self.graded = not reasons[source]
         self.jobs = int(os.environ.get("REALCOV_JOBS", "-1"))
+        one_blas_thread()  # for the whole run, so that no sum depends on the machine's cores
         self._cluster = ExitStack()
         self._cluster.enter_context(connected(os.environ.get("REALCOV_SCHEDULER") or None))
 

@@ -1,6 +1,8 @@
-"""The one set of numba options that every hot loop is compiled with."""
+"""How hot code shares the processors: compiled with one set of options, or taking turns."""
 
+import threading
 from collections.abc import Callable
+from functools import wraps
 from typing import Any, TypeVar, cast
 
 import numba
@@ -22,3 +24,17 @@ def helper(function: Function) -> Function:
     """The same for a function that only compiled code calls, which is quicker to compile."""
     options: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True}
     return cast(Function, numba.njit(**options)(function))
+
+
+_TURN = threading.RLock()
+
+
+def interpreted(function: Function) -> Function:
+    """For a loop of small numpy calls. Threads that take turns at it beat threads that fight."""
+
+    @wraps(function)
+    def in_turn(*arguments: Any) -> Any:
+        with _TURN:
+            return function(*arguments)
+
+    return cast(Function, in_turn)

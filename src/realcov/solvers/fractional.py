@@ -12,6 +12,7 @@ from scipy import fft
 from realcov._types import Floats
 from realcov.solvers.compiled import compiled
 from realcov.solvers.newton import Derivatives, Minimum, minimize
+from realcov.solvers.remembered import remembered
 
 # Long memory can sit in d or in a root near one, and the objective has a minimum for each.
 STARTS = ((0.1, 0.3, 0.45), (0.95, 0.85, 0.25), (0.5, 0.8, 0.8), (-0.4, -0.3, 0.3))
@@ -65,6 +66,11 @@ class SumOfSquares:
         return [minimize(self, np.array(start), low, high) for start in starts]
 
 
+@remembered
+def minima_of(series: Floats, starts: Floats) -> list[Minimum]:
+    return SumOfSquares(series).minima(list(starts))
+
+
 def best_of(minima: Sequence[Minimum]) -> Minimum:
     """The lowest that converged, or if none did, the lowest."""
     return min(minima, key=lambda each: (not each.converged, each.value))
@@ -78,12 +84,17 @@ def distinct(minima: Sequence[Minimum]) -> list[Floats]:
     return points
 
 
+@compiled
 def autoregressive_weights(point: Floats, count: int) -> Floats:
     """Those that turn x into e, with a row for each d."""
-    from scipy.signal import lfilter
-
-    weights = np.array([differencing_weights(d, count)[0] for d in point[2:]])
-    return lfilter([1, -point[0]], [1, -point[1]], weights)
+    phi, theta, weights = point[0], point[1], np.ones((len(point) - 2, count))
+    for k in range(len(weights)):
+        differencing = 1.0
+        for h in range(1, count):
+            ratio = (h - 1 - point[k + 2]) / h
+            weights[k, h] = theta * weights[k, h - 1] + differencing * (ratio - phi)
+            differencing *= ratio
+    return weights
 
 
 def error_growth(point: Floats, steps: int) -> Floats:
@@ -92,14 +103,23 @@ def error_growth(point: Floats, steps: int) -> Floats:
     return np.cumsum(autoregressive_weights(inverse, steps) ** 2, axis=1)
 
 
+@compiled
 def continued(series: Floats, point: Floats, steps: int) -> Floats:
     """The forecasts of the next `steps` days, as (steps, series)."""
-    days = series.shape[1]
-    weights = autoregressive_weights(point, days + steps)
-    path = np.hstack([series, np.zeros((len(series), steps))])
-    for t in range(days, days + steps):
-        path[:, t] = -np.vecdot(weights[:, t:0:-1], path[:, :t])
-    return path[:, days:].T
+    size, days = series.shape
+    end = days + steps - 1
+    weights, forecasts = autoregressive_weights(point, end + 1), np.empty((steps, size))
+    path = np.empty(end + 1)  # the newest day first, as the weights are
+    for k in range(size):
+        for t in range(days):
+            path[end - t] = series[k, t]
+        own = weights[k % len(weights), 1:]
+        for t in range(days, end + 1):
+            past, total = path[end - t + 1 :], 0.0
+            for lag in range(t):
+                total -= own[lag] * past[lag]
+            forecasts[t - days, k] = path[end - t] = total
+    return forecasts
 
 
 @compiled

@@ -9,6 +9,7 @@ import numpy as np
 
 from realcov._types import Floats
 from realcov.solvers.compiled import compiled
+from realcov.solvers.least_squares import solve_normal_equations
 from realcov.solvers.newton import Minimum
 
 Slope = tuple[float, Floats]  # a loss and its gradient
@@ -31,24 +32,34 @@ def path_loss(drivers: Floats, first: float, score: Score, point: Floats) -> Slo
     """The `score` of ``h(t+1) = drivers(t)'c + beta h(t)``, where `point` is c and then beta."""
     path = recursion(drivers @ point[:-1], point[-1], first)[:-1]
     value, slopes = score(path)
-    # Run backwards, the same recursion gives the effect of each day's news on the loss.
-    effects = recursion(slopes[:0:-1].copy(), point[-1], 0.0)[::-1].copy()
-    return value, np.append(effects @ drivers, effects @ path)
+    return value, _gradient(drivers, path, slopes, point[-1])
+
+
+@compiled
+def _gradient(drivers: Floats, path: Floats, slopes: Floats, beta: float) -> Floats:
+    """Run backwards, the same recursion gives the effect of each day's news on the loss."""
+    gradient, effect = np.zeros(drivers.shape[1] + 1), 0.0
+    for t in range(len(path) - 2, -1, -1):
+        effect = slopes[t + 1] + beta * effect
+        for k in range(drivers.shape[1]):
+            gradient[k] += effect * drivers[t, k]
+        gradient[-1] += effect * path[t]
+    return gradient
 
 
 def gaussian_score(outcomes: Floats, path: Floats) -> Slope:
     """The mean of ``log h + outcome / h``."""
     ratio = outcomes / path
-    return float((np.log(path) + ratio).mean()), (1 - ratio) / path / len(path)
+    return float((np.log(path) + ratio).sum()) / len(path), (1 - ratio) / (path * len(path))
 
 
 def measurement(
     returns: Floats, measured: Floats, log: bool, path: Floats
 ) -> tuple[Floats, Floats]:
     """The regressors of ``x = xi + phi h + tau_1 z + tau_2 (z^2 - 1) + u``, and their slopes."""
-    z = returns * (np.exp(-path / 2) if log else path**-0.5)
-    design = np.column_stack([np.ones(len(z)), path, z, z**2 - 1])
-    return design, np.linalg.lstsq(design.T @ design, measured @ design)[0]
+    z = returns / np.sqrt(np.exp(path) if log else path)
+    design = np.array([np.ones(len(z)), path, z, z**2 - 1])
+    return design, solve_normal_equations(design @ design.T, design @ measured).slopes
 
 
 def joint_score(returns: Floats, measured: Floats, log: bool, path: Floats) -> Slope:
@@ -56,11 +67,11 @@ def joint_score(returns: Floats, measured: Floats, log: bool, path: Floats) -> S
     if log and np.abs(path).max() > 30:  # a trial step that would overflow
         return REFUSED, np.zeros(len(path))
     design, slopes = measurement(returns, measured, log, path)
-    z, errors = design[:, 2], measured - design @ slopes
-    spread, per_log = errors @ errors / len(z), 1.0 if log else 1 / path
-    value = ((path if log else np.log(path)) + z**2).mean() + np.log(spread)
-    response = slopes[1] - (slopes[2] * z / 2 + slopes[3] * z**2) * per_log
-    return float(value), ((1 - z**2) * per_log - 2 * errors * response / spread) / len(z)
+    (z, excess), errors, days = design[2:], measured - slopes @ design, len(path)
+    spread, per_log = errors @ errors / days, 1.0 if log else 1 / path
+    value = ((path if log else np.log(path)) + excess).sum() / days + 1 + np.log(spread)
+    response = slopes[1] - z * (slopes[2] / 2 + slopes[3] * z) * per_log
+    return float(value), (excess * per_log + errors * response * (2 / spread)) / -days
 
 
 def minimize_within(
@@ -70,9 +81,13 @@ def minimize_within(
     sums: Floats | None = None,
 ) -> Minimum:
     """Minimize within `bounds`, and with each of ``sums @ point`` below one."""
-    from scipy.optimize import LinearConstraint, minimize
+    from scipy.optimize import minimize
 
-    limits = [] if sums is None else [LinearConstraint(sums, ub=MOST_PERSISTENT)]
+    limits = []
+    if sums is not None:
+        limits = [
+            {"type": "ineq", "fun": lambda x: MOST_PERSISTENT - sums @ x, "jac": lambda _: -sums}
+        ]
     with np.errstate(all="ignore"):
         found = minimize(
             loss,

@@ -9,7 +9,7 @@ from typing import Any, TypeVar, cast
 import numpy as np
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-_KEPT = 1024
+_KEPT = 4096
 
 
 def _key(argument: Any) -> Hashable:
