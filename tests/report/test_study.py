@@ -54,7 +54,7 @@ def test_a_chart_draws_higher_values_higher_and_leaves_gaps():
     path = re.search(r'd="([^"]*)h0"', line_chart(frame, ""))[1]
     pens, heights = zip(*re.findall(r"([ML])[\d.]+ ([\d.]+)", path), strict=True)
     assert pens == ("M", "L", "M")
-    assert np.diff(np.array(heights, float)) == pytest.approx([-77.8, -155.6], rel=0.01)
+    assert np.diff(np.array(heights, float)) == pytest.approx([-778, -1556], rel=0.01)
 
 
 def test_a_full_disk_leaves_the_earlier_study_whole(cli, measures, tmp_path, monkeypatch):

@@ -65,6 +65,8 @@ def backtest(
     scheduler: options.Scheduler = None,
 ) -> None:
     """Forecast from every possible day, rank the models, and write a report."""
+    from concurrent.futures import ThreadPoolExecutor
+
     from realcov.backtest.engine import run_backtest
     from realcov.cli.study_inputs import read_inputs
     from realcov.data.writing import replacing, write_csv
@@ -88,12 +90,20 @@ def backtest(
         scheduler=scheduler,
         progress=True,
     )
-    summary = summarize(study)
-    page = study_report(study, summary, shlex.join(["realcov", *sys.argv[1:]]))
-    with replacing(files[0]) as rows, replacing(files[1]) as ranks, replacing(files[2]) as report:
-        write_csv(study.to_frame(), rows)
+    command = shlex.join(["realcov", *sys.argv[1:]])
+    with (
+        replacing(files[0]) as rows,
+        replacing(files[1]) as ranks,
+        replacing(files[2]) as report,
+        ThreadPoolExecutor(1) as background,
+    ):
+        written = background.submit(write_csv, study.to_frame(), rows)
+        if jobs == 1:
+            written.result()
+        summary = summarize(study)
         write_csv(summary.reset_index(), ranks)
-        report.write_text(page, "utf-8", "backslashreplace")
+        report.write_text(study_report(study, summary, command), "utf-8", "backslashreplace")
+        written.result()
     tell(f"{study.measures!r}\n{study.description}")
     print(_ranking(summary))
     tell(f"{verdict(summary)}\nWrote forecasts.csv, summary.csv and report.html to {out}")

@@ -10,7 +10,7 @@ from typing import TextIO
 
 import pandas as pd
 import pyarrow as pa
-from pyarrow.compute import binary_join_element_wise
+from pyarrow.compute import binary_join, binary_join_element_wise
 
 from realcov.errors import InputError
 
@@ -76,7 +76,9 @@ def write_csv(frame: pd.DataFrame, target: Path | TextIO) -> None:
     target.write(",".join(_quoted(str(name)) for name in frame) + "\n")
     for at in range(0, len(frame), _ROWS_AT_ONCE):
         columns = [_cells(each) for _, each in frame.iloc[at : at + _ROWS_AT_ONCE].items()]
-        target.write("\n".join(binary_join_element_wise(*columns, ",").to_pylist()) + "\n")
+        lines = binary_join_element_wise(*columns, ",")
+        text = binary_join(pa.ListArray.from_arrays([0, len(lines)], lines), "\n")
+        target.write(text[0].as_py() + "\n")
     return None
 
 

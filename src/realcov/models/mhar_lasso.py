@@ -16,6 +16,8 @@ from realcov.solvers.lasso import Lasso
 class _Penalized(LinearDynamics):
     lasso: Lasso = Lasso()
 
+    most_fits = 32  # so that no worker waits long for another's last block
+
     def parameters(self, elements: int) -> int:
         return max(self.lasso.folds - 1, 1 + self.own)
 

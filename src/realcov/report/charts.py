@@ -16,9 +16,9 @@ OUTCOME = "What happened"
 _LEFT, _TOP, _BOTTOM = 58, 8, 24
 
 
-def _styles(names: pd.Index) -> dict[str, str]:
+def _styles(names: pd.Index, scale: int = 1) -> dict[str, str]:
     models = [name for name in names if name != OUTCOME]
-    dashes = ("none", "6 3", "2 2")
+    dashes = ("none", f"{6 * scale} {3 * scale}", f"{2 * scale}")
     return {OUTCOME: 'stroke="#b5b5b5"'} | {
         name: f'stroke="{COLOURS[i % 7]}" stroke-dasharray="{dashes[i // 7 % 3]}"'
         for i, name in enumerate(models)
@@ -74,13 +74,15 @@ def line_chart(
             f'<text x="{places[i]:.0f}" y="{height - 6}" text-anchor="{side}">'
             f"{frame.index[i]:%Y-%m-%d}</text>"
         )
-    styles = _styles(frame.columns)
+    styles = _styles(frame.columns, 10)
     for name, ys, drawn in zip(frame, level(values).T, known.T, strict=True):
-        pens = np.where(np.r_[False, drawn[:-1]], "L", "M")[drawn].tolist()
-        path = "".join(
-            map("{}{:.1f} {:.1f}".format, pens, places[drawn].tolist(), ys[drawn].tolist())
+        pens = np.where(np.r_[False, drawn[:-1]], "L%d %d", "M%d %d")[drawn].tolist()
+        tenths = (10 * np.column_stack([places, ys])[drawn]).astype(int)
+        path = "".join(pens) % tuple(tenths.ravel().tolist())
+        parts.append(
+            f'<path d="{path}h0" transform="scale(.1)" stroke-width="12" {styles[name]}>'
+            f"<title>{escape(name)}</title></path>"
         )
-        parts.append(f'<path d="{path}h0" {styles[name]}><title>{escape(name)}</title></path>')
     return (
         f"<figure><figcaption>{escape(title)}</figcaption>"
         f'<svg viewBox="0 0 {width} {height}" role="img" aria-label="{escape(title)}" fill="none" '
