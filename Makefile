@@ -22,13 +22,14 @@ lint: $(READY)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-logo
+	$(BIN)/check-jsonschema --builtin-schema vendor.github-workflows .github/workflows/*.yml
+	$(BIN)/check-jsonschema --builtin-schema vendor.citation-file-format CITATION.cff
 
 book: $(READY)  ## build the book from the committed chapters
 	$(BIN)/realcov book
 
 bench: $(READY)  ## time each hot path beside its peers
-	for script in $(filter-out %/timing.py,$(wildcard benchmarks/*.py)); do \
-		$(BIN)/python $$script || exit; done
+	$(BIN)/python benchmarks/run.py $(RECORD)
 
 setup: $(READY)
 

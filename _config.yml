@@ -2,7 +2,7 @@ title: realcov
 author: the realcov maintainers
 copyright: "2026"
 only_build_toc_files: true
-exclude_patterns: [.venv, .*_cache, _build, benchmarks, notebooks, replication, src, tests]
+exclude_patterns: [.github, .venv, .*_cache, _build, benchmarks, notebooks, replication, src, tests]
 
 # The chapters are committed as executed; `realcov replicate` runs them.
 execute:
@@ -21,8 +21,11 @@ launch_buttons:
 
 sphinx:
   recursive_update: true
-  extra_extensions: [realcov.report.pages, sphinx-mathjax-offline]
+  extra_extensions: [realcov.report.pages, sphinx-mathjax-offline, sphinx.ext.autodoc, sphinx.ext.napoleon]
   config:
+    autodoc_member_order: bysource
+    autodoc_preserve_defaults: true
+    autodoc_typehints: none
     bibtex_reference_style: author_year
     html_context: {default_mode: auto}
     html_static_path: [book/_static]

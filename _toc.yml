@@ -1,9 +1,10 @@
 format: jb-book
 root: book/index
 parts:
-  - caption: Overview
+  - caption: Start here
     chapters:
-      - file: book/scoreboard
+      - file: book/primer
+      - file: book/notation
       - file: book/data
   - caption: Replications
     chapters:
@@ -14,7 +15,11 @@ parts:
       - file: book/chapters/joint_lasso
       - file: book/chapters/varfima
       - file: book/chapters/estimators
+  - caption: Verdicts
+    chapters:
       - file: book/chapters/horse_race
+      - file: book/scoreboard
+      - file: book/disagreements
   - caption: Guide
     chapters:
       - file: book/guide/own-data
@@ -24,5 +29,10 @@ parts:
       - file: book/guide/portfolios
       - file: book/guide/rerun
       - file: book/guide/performance
+      - file: book/guide/adding-a-model
+  - caption: Reference
+    chapters:
+      - file: book/guide/commands
+      - file: book/guide/api
       - file: book/guide/architecture
       - file: book/bibliography

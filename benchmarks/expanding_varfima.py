@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.optimize import minimize
 from scipy.signal import lfilter
-from timing import report, timed
+from timing import ours, timed
 
 import realcov
 from realcov.solvers.fractional import STARTS
@@ -26,11 +26,12 @@ def cold(origin: int) -> float:
 
 
 settings = {"expanding": True, "start": "2006-01-03", "keep_slopes": True}
-study, ours = timed(lambda: realcov.run_backtest(six, NAME, **settings), 2)
+realcov.forecast(six, NAME)  # to compile; a second backtest would find its fits remembered
+study, seconds = timed(lambda: realcov.run_backtest(six, NAME, **settings), 1)
 fits = len(study.positions)
-print(f"{NAME}, six stocks, {fits} expanding windows: {ours:.1f} s")
+own = ours(f"`{NAME}`, six stocks, {fits} expanding windows", seconds)
 sample = [31, fits - 1]  # far from a cold start
 lowest, theirs = timed(lambda: [cold(study.positions[i]) for i in sample], 1)
 reached = [squares(study[NAME].slopes[i, 0], study.positions[i]) for i in sample]
 np.testing.assert_array_less(reached, np.multiply(lowest, 1 + 1e-9))
-report(f"Cold fits, from {len(sample)} windows", theirs * fits / len(sample), ours, 20)
+own.beside("Cold SciPy fits with direct differencing", theirs * fits / len(sample), 20)

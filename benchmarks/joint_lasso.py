@@ -6,7 +6,7 @@ import cvxpy as cp
 import numpy as np
 from scipy.linalg import block_diag
 from sklearn.linear_model import Lasso
-from timing import report, timed
+from timing import ours, timed
 
 import realcov
 from realcov.solvers.joint_lasso import GRID
@@ -69,18 +69,18 @@ def tuned(solve) -> np.ndarray:
 
 
 peers = {
-    "l2": ("Lasso on the augmented matrix", augmented_lasso),
+    "l2": ("scikit-learn `Lasso` on the augmented matrix", augmented_lasso),
     "l1": ("CVXPY with Clarabel", convex_solver),
 }
 for norm, (name, solve) in peers.items():
     fusion = realcov.Fusion(norm=norm, relative=False)
     model = {"m": realcov.get_model("joint-lasso", fusion=fusion, insanity_filter=False)}
     first = dow.dates[-WINDOWS]
-    _, ours = timed(
+    _, seconds = timed(
         lambda m=model, day=first: realcov.run_backtest(dow, m, window=WINDOW, start=day)
     )
-    print(f"Joint lasso, {norm} fusion, ten groups: {ours / WINDOWS * 1e3:.1f} ms per tuned fit")
+    own = ours(f"One tuned joint lasso, ten groups, {norm} fusion", seconds / WINDOWS)
     answer, theirs = timed(lambda solve=solve: tuned(solve), 1)
     expected = realcov.forecast(dow, model, window=WINDOW)["m"].values[0]
     np.testing.assert_allclose(answer, expected, rtol=1e-4)
-    report(name, theirs, ours / WINDOWS, 100)
+    own.beside(name, theirs, 100)

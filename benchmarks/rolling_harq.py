@@ -1,12 +1,13 @@
 """Rolling HARQ on sp500 beside statsmodels, and how its cost grows with the days."""
 
+import tracemalloc
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 import statsmodels.api as sm
 from statsmodels.regression.rolling import RollingOLS
-from timing import peak_megabytes, report, timed
+from timing import ours, timed
 
 import realcov
 
@@ -29,12 +30,13 @@ def rolling() -> np.ndarray:
     return (slopes[WINDOW - 1 : -1] * x[WINDOW:]).sum(axis=1)
 
 
-study, ours = timed(lambda: realcov.run_backtest(measures, {"harq": model}, window=WINDOW), 20)
-print(f"Rolling HARQ, {len(study.targets)} windows: {ours * 1e3:.1f} ms")
-for name, peer, goal in (("A loop of OLS", loop, 100), ("RollingOLS, slopes only", rolling, 5)):
+study, seconds = timed(lambda: realcov.run_backtest(measures, {"harq": model}, window=WINDOW), 20)
+own = ours(f"Rolling `harq`, {len(study.targets):,} windows", seconds)
+peers = [("A loop of statsmodels `OLS`", loop, 100), ("`RollingOLS`, slopes only", rolling, 5)]
+for name, peer, goal in peers:
     answer, theirs = timed(peer)
     np.testing.assert_allclose(study["harq"].values[:, 0], answer, rtol=1e-7)
-    report(name, theirs, ours, goal)
+    own.beside(name, theirs, goal)
 
 for expanding in (False, True):
     costs = []
@@ -42,7 +44,11 @@ for expanding in (False, True):
         market = realcov.simulate_market(1, days, start="1900-01-01")
         daily = realcov.realized_measures(market.intraday)
         job = partial(realcov.run_backtest, daily, "harq", window=100, expanding=expanding)
-        costs.append([timed(job, 10)[1], peak_megabytes(job)])
+        seconds = timed(job, 10)[1]
+        tracemalloc.start()
+        job()
+        costs.append([seconds, tracemalloc.get_traced_memory()[1]])
+        tracemalloc.stop()
     time, memory = np.divide(costs[1], costs[0])
     scheme = "expanding" if expanding else "rolling"
     print(f"  Ten times the days, {scheme}: {time:.1f} times the time, {memory:.1f} the memory")

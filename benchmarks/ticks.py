@@ -3,17 +3,15 @@
 import numpy as np
 import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
-from timing import headline, report, timed
+from timing import ours, timed
 
 import realcov
 
 returns = realcov.simulate_market(50, 1000).intraday
-ours, seconds = headline(
-    "rc of 50 assets on 1,000 days", lambda: realcov.realized_measures(returns, ["rc"]), 9
-)
+measures, seconds = timed(lambda: realcov.realized_measures(returns, ["rc"]), 9)
 theirs, product = timed(lambda: returns.values.mT @ returns.values, 9)
-np.testing.assert_allclose(ours.matrices(), theirs)
-report("One batched matrix product", product, seconds, 0.5)
+np.testing.assert_allclose(measures.matrices(), theirs)
+ours("`rc` of 50 assets on 1,000 days", seconds).beside("One batched matrix product", product, 0.5)
 
 TICKS, rng = 2_000_000, np.random.default_rng(0)
 days = pd.bdate_range("2024-04-01", periods=10, tz="America/New_York")
@@ -47,11 +45,11 @@ def with_pandas() -> np.ndarray:
     return np.reshape(columns, (4, 10, 78))
 
 
-ours, seconds = headline(
-    "Cleaning and sampling 2 million ticks",
+sampled, seconds = timed(
     lambda: realcov.sample_returns(realcov.clean_prices(prices)).select(list("ABCD")),
 )
+own = ours("Cleaning and sampling 2 million ticks", seconds)
 theirs, plain = timed(with_pandas, 1)
-np.testing.assert_allclose(np.moveaxis(ours.values, 2, 0), theirs, atol=1e-12)
-report("pandas", plain, seconds, 5)
+np.testing.assert_allclose(np.moveaxis(sampled.values, 2, 0), theirs, atol=1e-12)
+own.beside("pandas", plain, 5)
 print(f"  {TICKS / seconds / 1e6:.1f} million ticks a second")

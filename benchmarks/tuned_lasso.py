@@ -1,24 +1,48 @@
-"""mhar-lasso@dcd on five stocks, retuned on every window, beside scikit-learn."""
+"""``realcov backtest`` of a lasso that is retuned on every window, beside scikit-learn."""
+
+import contextlib
+import io
+import tempfile
 
 import numpy as np
+import pandas as pd
 from sklearn.base import BaseEstimator
 from sklearn.linear_model import LassoCV, LassoLarsCV
-from timing import report, timed
+from timing import ours, timed
 
 import realcov
+from realcov.cli.main import app
 
 NAME, WINDOW, SAMPLED = "mhar-lasso@dcd", 1000, 8
-dow = realcov.load("dow10")
-stocks = dow.select(dow.assets[:5])
+stocks = realcov.load("dow10", ["BAC", "JPM", "IBM", "MSFT", "XOM"])
 space = realcov.get_model(NAME).space
 y = space.encode(stocks.matrices())[:, 5:]
 x = realcov.Lags().of(y).reshape(len(y), -1)
 
-study, ours = timed(lambda: realcov.run_backtest(stocks, NAME, window=WINDOW))
-windows = len(study.positions)
-print(f"{NAME}, five stocks, {windows} windows: {ours:.2f} s")
+
+def backtest(jobs: int) -> tuple[np.ndarray, float]:
+    """The forecasts that the command wrote, and its time with reading, scoring and output."""
+    quiet = io.StringIO()
+    with (
+        tempfile.TemporaryDirectory() as out,
+        contextlib.redirect_stdout(quiet),
+        contextlib.redirect_stderr(quiet),
+    ):
+        words = ["backtest", "dow10", "--assets", ",".join(stocks.assets), "--model", NAME]
+        words += ["--out", out, "--jobs", str(jobs)]
+        seconds = timed(lambda: app(words, standalone_mode=False), 1)[1]
+        return pd.read_csv(f"{out}/forecasts.csv")["forecast"].to_numpy(), seconds
+
+
+# In turn, so that a change in the machine's speed touches both alike.
+runs = [backtest(jobs) for _ in range(6) for jobs in (1, 2)]
+np.testing.assert_array_equal(runs[0][0], runs[1][0])
+one, two = (min(seconds for _, seconds in runs[k::2]) for k in (0, 1))
+matrices = realcov.get_model("rw@raw").space.unstack(runs[0][0].reshape(-1, 15), 5)
+windows = len(matrices)
+own = ours(f"`realcov backtest` of `{NAME}`, five stocks, retuned on {windows:,} windows", one)
 sample = np.linspace(0, windows - 1, SAMPLED).astype(int)
-expected = space.encode(study[NAME].values[sample])[:, 5:]
+expected = space.encode(matrices[sample])[:, 5:]
 
 
 def forecasts(peer: BaseEstimator) -> list[list[float]]:
@@ -27,7 +51,7 @@ def forecasts(peer: BaseEstimator) -> list[list[float]]:
             peer.fit(x[t - WINDOW : t], each[t - WINDOW + 1 : t + 1]).predict(x[[t]])[0]
             for each in y.T
         ]
-        for t in study.positions[sample]
+        for t in sample + WINDOW + 21
     ]
 
 
@@ -35,7 +59,5 @@ def forecasts(peer: BaseEstimator) -> list[list[float]]:
 for peer in (LassoLarsCV(cv=10), LassoCV(cv=10, max_iter=10_000)):
     answer, theirs = timed(lambda peer=peer: forecasts(peer), 1)
     np.testing.assert_array_less(np.median(np.abs(expected - answer)), 1e-3)
-    report(f"{type(peer).__name__}, from {SAMPLED} windows", theirs * windows / SAMPLED, ours, 50)
-
-_, both = timed(lambda: realcov.run_backtest(stocks, NAME, window=WINDOW, jobs=2))
-print(f"  Two workers: {ours / both:.2f} times as fast as one")
+    own.beside(f"scikit-learn `{type(peer).__name__}`", theirs * windows / SAMPLED, 100)
+ours("The same on two threads", two, own.megabytes).beside("One thread", one, 1.7)

@@ -77,7 +77,7 @@ chapter.table(
 #
 # Split a day's covariance matrix as $S = DCD$, where $D$ holds the standard deviations and $C$ is the correlation matrix. Every model here forecasts the variances by [log-HAR](harq), so they differ in $C$ alone.
 #
-# A regression on the entries of $C$ may forecast something that is no correlation matrix. So $C$ is first mapped to a vector $y$ of $K$ elements, in one of three ways:
+# A regression on the entries of $C$ may forecast something that is no correlation matrix. So $C$ is first mapped to a vector $y$, in one of three ways:
 #
 # - `dcd`: the entries of the matrix logarithm of $C$ below its diagonal. {cite:t}`archakov2021` show that every real vector belongs to exactly one correlation matrix.
 # - `dcd-logm`: that logarithm with its diagonal.

@@ -299,7 +299,7 @@ chapter.finding("dcd-beats-raw", (split < 1).all(), f"{share(split < 1)} are.")
 #
 # The portfolio is set to the forecast at each open. Between two rebalancings its weights drift with the prices, and the *turnover* is the wealth traded to undo that and reach the new forecast. Each unit traded costs 0.1%. Log returns are made simple before they are weighted.
 #
-# The *diversification ratio* is $\sum_i \hat w_i \sigma_i / \sqrt{\hat w' S \hat w}$, with $\sigma_i$ the realized volatilities; the thesis's equation 5.37 lacks the root. The *fee* {cite:p}`fleming2003` is what an investor with the utility $U(r) = (1 + r) - \frac{\gamma}{2(1 + \gamma)}(1 + r)^2$ would pay each year to switch from `scalar-har@raw`.
+# The *diversification ratio* is $\sum_i \hat w_i \sigma_i / \sqrt{\hat w' S \hat w}$, with $\sigma_i$ the realized volatilities; the thesis's equation 5.37 lacks the root. The *fee* {cite:p}`fleming2003` is what an investor with the utility $U(R) = (1 + R) - \frac{\gamma}{2(1 + \gamma)}(1 + R)^2$ would pay each year to switch from `scalar-har@raw`.
 
 # %% tags=["remove-input"]
 traded = usable | {"daily returns": first.has("returns")}

@@ -567,4 +567,4 @@ chapter.finish()
 # $ realcov backtest sp500 --model har --model harq --model log-har --out study
 # ```
 #
-# See [Rerunning a chapter](../guide/rerun.md), and [Forecasting your own data](../guide/forecasting.md).
+# See [Rerunning a chapter](../guide/rerun.md), and [Backtests and forecasts](../guide/forecasting.md).

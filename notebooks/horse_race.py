@@ -63,13 +63,13 @@ chapter.open()
 # | [Chiriac and Voev](varfima) | `varfima@cholesky`, `arfima` | `scalar-har@cholesky`, `dcc` |
 # | [Vágner](estimators) | MHAR-A, here on realized covariance | `rw@raw` |
 #
-# The newcomers model the variance $h_t$ of the daily return $r_t$, and let the realized variance drive it. `garch-x` is
+# The newcomers model the variance $v_t$ of the daily return $R_t$, and let the realized variance drive it. `garch-x` is
 #
 # $$
-# h_{t+1} = \omega + \alpha r_t^2 + \gamma RV_t + \beta h_t .
+# v_{t+1} = \omega + \alpha R_t^2 + \gamma RV_t + \beta v_t .
 # $$
 #
-# `heavy` {cite:p}`shephard2010` drops $\alpha$. Both look beyond one day with a like equation for the mean of $RV$. `realized-garch` {cite:p}`hansen2012` instead adds $RV_t = \xi + \varphi h_t + \tau(z_t) + u_t$, where $z_t = r_t / \sqrt{h_t}$; we race it in levels and in logs. `multi-heavy` {cite:p}`noureldin2012` is `heavy` for matrices. `ewma` averages the past matrices with a decay of 0.94, and `ledoit-wolf` {cite:p}`ledoit2004` shrinks the covariance of the window's daily returns.
+# `heavy` {cite:p}`shephard2010` drops $\alpha$. Both look beyond one day with a like equation for the mean of $RV$. `realized-garch` {cite:p}`hansen2012` instead adds $RV_t = \xi + \varphi v_t + \tau(z_t) + u_t$, where $z_t = R_t / \sqrt{v_t}$; we race it in levels and in logs. `multi-heavy` {cite:p}`noureldin2012` is `heavy` for matrices. `ewma` averages the past matrices with a decay of 0.94, and `ledoit-wolf` {cite:p}`ledoit2004` shrinks the covariance of the window's daily returns.
 #
 # **A model marked † is refitted, or retuned, every 22 days.** The others are refitted daily. All take in each day's data, but for `ledoit-wolf`.
 

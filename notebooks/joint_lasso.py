@@ -89,10 +89,10 @@ chapter.table(
 # %% [markdown]
 # ## Drawing the slopes together
 #
-# Put the stocks into groups $k$, each with $n_k$ rows of targets $y_k$ and regressors $X_k$. The Joint Lasso {cite:p}`dondelinger2020` minimizes the thesis's equation 11,
+# Put the stocks into groups $k$, each with $T_k$ rows of targets $y_k$ and regressors $X_k$. The Joint Lasso {cite:p}`dondelinger2020` minimizes the thesis's equation 11,
 #
 # $$
-# \sum_k \frac{\lVert y_k - c - X_k b_k \rVert_2^2}{n_k} + \lambda \sum_k \lVert b_k \rVert_1 + \gamma \sum_{k < l} \tau_{kl} \lVert b_k - b_l \rVert_2^2 .
+# \sum_k \frac{\lVert y_k - c - X_k b_k \rVert_2^2}{T_k} + \lambda \sum_k \lVert b_k \rVert_1 + \gamma \sum_{k < l} \tau_{kl} \lVert b_k - b_l \rVert_2^2 .
 # $$
 #
 # The last term is the *L2 fusion*; the *L1 fusion* has $\lVert b_k - b_l \rVert_1$ there. The weight $\tau_{kl}$ falls from one to zero with the distance between two groups' mean regressors. Five random folds of days choose $\lambda$ and $\gamma$ from eleven values each, between 0 and 1, on every window. We solve both problems exactly, and check each solution. (To write the L2 fusion as extra rows of a lasso, those rows need $\sqrt{\gamma\tau}$, where the thesis has $\gamma\tau$.)

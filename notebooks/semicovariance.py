@@ -83,10 +83,10 @@ chapter.interpret(f"""
 # %% [markdown]
 # ## Splitting a covariance by sign
 #
-# Let $r_i$ be a day's $i$-th vector of intraday returns, $p_i = \max(r_i, 0)$ and $n_i = \min(r_i, 0)$, entry by entry. {cite:t}`bollerslev2020` split the realized covariance $RC = \sum_i r_i r_i'$ into
+# Let $r_i$ be a day's $i$-th vector of intraday returns, $p_i = \max(r_i, 0)$ and $n_i = \min(r_i, 0)$, entry by entry. {cite:t}`bollerslev2020` split the realized covariance $S = \sum_i r_i r_i'$, which the tables call $RC$, into
 #
 # $$
-# RC = \underbrace{\sum_i p_i p_i'}_{P} + \underbrace{\sum_i n_i n_i'}_{N} + \underbrace{\sum_i (p_i n_i' + n_i p_i')}_{M}.
+# S = \underbrace{\sum_i p_i p_i'}_{P} + \underbrace{\sum_i n_i n_i'}_{N} + \underbrace{\sum_i (p_i n_i' + n_i p_i')}_{M}.
 # $$
 #
 # Without jumps, and for unit variances with correlation $\rho$, the off-diagonal entries of $P$ and $N$ both tend to $\psi(\rho)$, and that of $M$ to $-2\psi(-\rho)$, where
@@ -123,7 +123,7 @@ chapter.finding(
 # %% [markdown]
 # ## Three regressions
 #
-# With weights $w$, the portfolio's realized variance is $RV = w'RC\,w$, and $w'Pw$, $w'Nw$ and $w'Mw$ add up to it. Each model regresses tomorrow's $RV$ on a constant and on averages over three spans that do not overlap: today (*daily*), the four days before (*weekly*), and the seventeen before those (*monthly*).
+# With weights $w$, the portfolio's realized variance is $RV = w'Sw$, and $w'Pw$, $w'Nw$ and $w'Mw$ add up to it. Each model regresses tomorrow's $RV$ on a constant and on averages over three spans that do not overlap: today (*daily*), the four days before (*weekly*), and the seventeen before those (*monthly*).
 #
 # - **HAR** {cite:p}`corsi2009` uses the three averages of $RV$.
 # - **SHAR** {cite:p}`patton2015` replaces the daily one by a positive and a negative semivariance, $PSV$ and $NSV$.
@@ -354,15 +354,15 @@ if chapter.graded:
 # %% [markdown]
 # ## Two regimes
 #
-# Let an unseen state $S_t \in \{0, 1\}$ follow a Markov chain {cite:p}`kim1999`, and
+# Let an unseen state $z_t \in \{0, 1\}$ follow a Markov chain {cite:p}`kim1999`, and
 #
 # $$
-# RV_{t+1} = a + b_{S_t}' x_t + \sigma_{S_t} \varepsilon_{t+1}, \qquad \varepsilon_{t+1} \sim N(0, 1).
+# RV_{t+1} = a + b_{z_t}' x_t + \sigma_{z_t} \varepsilon_{t+1}, \qquad \varepsilon_{t+1} \sim N(0, 1).
 # $$
 #
 # As in the thesis, $x_t$ holds six of SCHAR's regressors, and only the slopes of the daily and weekly $P$ switch. *As described*, we maximize the likelihood, by expectation-maximization from 20 random starts.
 #
-# The published slopes are not such a maximum. They come out, nearly, if the least-squares step weighs each day by its regime probability alone, and not also by $1/\sigma_{S_t}^2$. That is how the R package MSwM iterates, so we infer that it was used, and call this *as run*.
+# The published slopes are not such a maximum. They come out, nearly, if the least-squares step weighs each day by its regime probability alone, and not also by $1/\sigma_{z_t}^2$. That is how the R package MSwM iterates, so we infer that it was used, and call this *as run*.
 
 # %% tags=["remove-input"]
 chapter.section(has_parts)
@@ -562,10 +562,10 @@ chapter.table(
 # At the start of each day, week or month, hold the weights that solve
 #
 # $$
-# \min_w\; w'Cw \quad \text{subject to} \quad \textstyle\sum_j w_j = 1,
+# \min_w\; w'Fw \quad \text{subject to} \quad \textstyle\sum_j w_j = 1,
 # $$
 #
-# where $C$ is the last period's mean of $N$, $P$ or $RC$. That is the problem *as described*. We infer two departures from the printed tables, which make the version *as run*: no weight may be negative, and the Sortino ratio counts shortfalls below zero, where the text counts those below the mean. Returns are daily close-to-close log returns, and turnover is the mean daily change in the weights.
+# where $F$ is the last period's mean of $N$, $P$ or $RC$. That is the problem *as described*. We infer two departures from the printed tables, which make the version *as run*: no weight may be negative, and the Sortino ratio counts shortfalls below zero, where the text counts those below the mean. Returns are daily close-to-close log returns, and turnover is the mean daily change in the weights.
 
 # %% tags=["remove-input"]
 chapter.section(

@@ -104,10 +104,10 @@ chapter.table(
 # %% [markdown]
 # ## Long memory
 #
-# Let $X_t$ stack the Cholesky factor of day $t$'s matrix, or its matrix logarithm. With $L$ the lag operator and $c$ the sample mean, VARFIMA(1, $d$, 1) is
+# Let $y_t$ stack the Cholesky factor of day $t$'s matrix, or its matrix logarithm. With $L$ the lag operator and $c$ the sample mean, VARFIMA(1, $d$, 1) is
 #
 # $$
-# (1 - \phi L)(1 - L)^d (X_t - c) = (1 - \theta L)\,\varepsilon_t .
+# (1 - \phi L)(1 - L)^d (y_t - c) = (1 - \theta L)\,\varepsilon_t .
 # $$
 #
 # Three numbers serve all elements, and they minimize the sum of squared $\varepsilon_t$. That sum has several minima, because slow decay can come from $d$ or from a $\phi$ near one. So we use four starts, and allow $d$ above one half, where the series is not stationary.
@@ -166,8 +166,8 @@ chapter.say(
 # %% [markdown]
 # ## The rivals
 #
-# - **HAR** {cite:p}`corsi2009` regresses $X_{t+1}$ on its means over 1, 5, 10 and 20 days, with common slopes.
-# - **WAR** {cite:p}`gourieroux2009` is $Y_{t+1} = C + M Y_t M$ for the matrix $Y$ itself, with a diagonal $M$, by least squares. **WAR-HAR** has one such term for each of the four means. We keep $C$ when iterating, which the paper's equation 17 drops.
+# - **HAR** {cite:p}`corsi2009` regresses $y_{t+1}$ on its means over 1, 5, 10 and 20 days, with common slopes.
+# - **WAR** {cite:p}`gourieroux2009` is $S_{t+1} = \Omega + M S_t M$ for the matrix $S$ itself, with a diagonal $M$, by least squares. **WAR-HAR** has one such term for each of the four means. We keep $\Omega$ when iterating, which the paper's equation 17 drops.
 # - **DCC** {cite:p}`engle2002` sees daily returns only. Its variances are GARCH(1, 1), with the parameters $\omega$, $\alpha$ and $\beta$, and its correlations react to news by $a$ and persist by $b$. **FIDCC** has FIGARCH(1, $d$, 0) variances.
 
 

@@ -17,11 +17,13 @@ def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", page.read_text("utf-8"), re.M | re.S)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "python")], ids=lambda p: p.name)
 def test_python_examples(page, require_data, monkeypatch, tmp_path):
     code = "\n".join(blocks(page, "python"))
     require_data(*re.findall(r'load\w*\("(\w+)"', code))
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("MPLBACKEND", "agg")
     names = {}
     exec(compile(code, page.name, "exec"), names)
     assert "realcov" in names

@@ -37,7 +37,7 @@ def build_book(out: Path, runs: Sequence[Path] = ()) -> None:
         root = Path(scratch)
         for name in ("_config.yml", "_toc.yml"):
             shutil.copyfile(ROOT / name, root / name)
-        for name in ("book", "replication/results"):
+        for name in ("book", "replication"):
             shutil.copytree(ROOT / name, root / name)
         for run in runs:
             overlay(run, root)

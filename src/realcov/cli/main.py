@@ -77,6 +77,19 @@ def book(out: Out = Path("_build")) -> None:
     build_book(out)
 
 
+@app.command()
+def cite(
+    claim: Annotated[
+        str | None,
+        typer.Argument(metavar="[CLAIM_ID]", help="As in claims.csv, or a claim's link."),
+    ] = None,
+) -> None:
+    """Print BibTeX for the book, or for a claim and its paper."""
+    from realcov.report.citation import citation
+
+    print(citation(claim and claim.rpartition("#")[2]))
+
+
 def main() -> None:
     # Ending by an exception lets scratch files and kernels be cleaned up.
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))

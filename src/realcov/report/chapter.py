@@ -230,7 +230,7 @@ class Chapter:
             scoreboard.notes(tested, "not available"),
             scoreboard.notes(list(absent.values()), "not available", anchors=True),
         ]
-        links = self._links({"claims.csv": "claims.csv", "provenance.json": "provenance.json"})
+        links = self._links({f: f for f in (f"{self.name}.ipynb", "claims.csv", "provenance.json")})
         display(_html(scoreboard.counts(grades) + "\n".join(notes) + f"<p>{links}</p>"), raw=True)
         if self._folder:
             write_csv(grades_frame(grades), self._folder / "claims.csv")

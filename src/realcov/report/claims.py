@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from realcov.report.project import ChapterInfo
+from realcov.report.project import CHAPTERS, ChapterInfo, results_folder
 
 FINDING = "finding"
 VERDICTS = (
@@ -66,6 +66,10 @@ def read_claims(path: Path) -> list[Claim]:
 def read_grades(path: Path) -> list[Grade]:
     with path.open(encoding="utf-8", newline="") as file:
         return [Grade(**row) for row in csv.DictReader(file)]
+
+
+def committed_grades(root: Path) -> dict[str, list[Grade]]:
+    return {name: read_grades(results_folder(root, name) / "claims.csv") for name in CHAPTERS}
 
 
 def grades_frame(grades: list[Grade]) -> pd.DataFrame:

@@ -26,6 +26,8 @@ _STYLE: dict[Any, Any] = {
     "axes.titlelocation": "left",
     "axes.titlesize": 10,
     "date.converter": "concise",
+    "figure.constrained_layout.use": True,
+    "figure.figsize": (_WIDTH, 2.8),
     "font.size": 9,
     "grid.color": "#e8e8e8",
     "legend.frameon": False,
@@ -39,7 +41,7 @@ Frames: TypeAlias = pd.DataFrame | pd.Series | Mapping[str, pd.DataFrame | pd.Se
 
 
 @contextmanager
-def _styled() -> Iterator[None]:
+def styled() -> Iterator[None]:
     with mpl.rc_context(mpl.rcParamsDefault | _STYLE | {"backend": "agg"}):
         yield
 
@@ -48,7 +50,7 @@ def render(figure: Figure, kind: str) -> bytes:
     """PNG or PDF. The same figure gives the same bytes."""
     buffer = io.BytesIO()
     metadata = {"CreationDate": None} if kind == "pdf" else {}
-    with _styled():
+    with styled():
         if engine := figure.get_layout_engine():  # lay out once, however many formats follow
             engine.execute(figure)
             figure.set_layout_engine(None)
@@ -76,7 +78,7 @@ def _panels(
     titled = frames if isinstance(frames, Mapping) else {"": frames}
     columns = min(columns, len(titled))
     rows = -(-len(titled) // columns)
-    with _styled():
+    with styled():
         figure = Figure((_WIDTH, 0.9 + height * rows), layout="constrained")
         grid = figure.subplots(rows, columns, squeeze=False, **shared).ravel()  # type: ignore[call-overload]
         for spare in grid[len(titled) :]:

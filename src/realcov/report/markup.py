@@ -16,6 +16,7 @@ _LATEX = {
     "\r": " ",
     "²": r"\textsuperscript{2}",
     "⁴": r"\textsuperscript{4}",
+    "†": r"$\dagger$",
     "∞": r"$\infty$",
     "√": r"$\surd$",
     "−": "$-$",

@@ -22,6 +22,7 @@ class ChapterInfo:
     paper: str  # its key in references.bib
     datasets: tuple[str, ...]
     same_data: bool  # whether these are the data that the paper used
+    headlines: tuple[str, ...] = ()  # the keys of the findings on the front page
 
     @property
     def source(self) -> Path:
@@ -46,23 +47,54 @@ class ChapterInfo:
 CHAPTERS = {
     info.name: info
     for info in (
-        ChapterInfo("semicovariance", "Realized semicovariances", "ricco2021", ("b3",), True),
         ChapterInfo(
-            "harq", "HARQ and log-HAR", "chen", ("b3", "sp500", "oxford_man", "dow10"), False
+            "semicovariance",
+            "Realized semicovariances",
+            "ricco2021",
+            ("b3",),
+            True,
+            ("fit", "daily-negative-as-described"),
         ),
         ChapterInfo(
-            "correlation", "Lassoing the correlation matrix", "chen", ("dow10", "banks"), False
+            "harq",
+            "HARQ and log-HAR",
+            "chen",
+            ("b3", "sp500", "oxford_man", "dow10"),
+            False,
+            ("log-har-beats-both",),
         ),
-        ChapterInfo("gmvp", "Forecasting the weights", "chen", ("dow10", "b3"), False),
-        ChapterInfo("joint_lasso", "The Joint Lasso", "platenkamp2020", ("dow10",), True),
-        ChapterInfo("varfima", "VARFIMA and its rivals", "chiriac2011", ("dow10",), False),
-        ChapterInfo("estimators", "Nine estimators", "vagner2023", ("us50", "ticks"), False),
+        ChapterInfo(
+            "correlation",
+            "Lassoing the correlation matrix",
+            "chen",
+            ("dow10", "banks"),
+            False,
+            ("cross-effects",),
+        ),
+        ChapterInfo(
+            "gmvp",
+            "Forecasting the weights",
+            "chen",
+            ("dow10", "b3"),
+            False,
+            ("turnover-halved", "fee"),
+        ),
+        ChapterInfo(
+            "joint_lasso", "The Joint Lasso", "platenkamp2020", ("dow10",), True, ("beats-ols",)
+        ),
+        ChapterInfo(
+            "varfima", "VARFIMA and its rivals", "chiriac2011", ("dow10",), False, ("leads",)
+        ),
+        ChapterInfo(
+            "estimators", "Nine estimators", "vagner2023", ("us50", "ticks"), False, ("mrc-wins",)
+        ),
         ChapterInfo(
             "horse_race",
             "The horse race",
             BOOK,
             ("dow10", "sp500", "oxford_man", "banks", "b3"),
             False,
+            (),
         ),
     )
 }

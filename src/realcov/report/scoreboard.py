@@ -24,13 +24,15 @@ def counts(grades: list[Grade]) -> str:
     return "\n".join(lines)
 
 
-def findings(grades: list[Grade], page: str = "") -> str:
-    """Each finding with its verdict. On the chapter's own page, also its rule and evidence."""
+def findings(grades: list[Grade], page: str = "", *, evidence: bool = False) -> str:
+    """Each finding with its verdict. On the chapter's own page, its rule and evidence fold out."""
     rows = []
     for grade in filter(is_finding, grades):
         anchor = "" if page else f' id="{grade.id}"'
         text = escape(grade.item)
-        if not page:
+        if evidence:
+            text += f"<small>{escape(grade.note)}</small>"
+        elif not page:
             text = (
                 f"<details><summary>{text}</summary><small>{escape(grade.note)}</small></details>"
             )
