@@ -6,7 +6,7 @@
 # %% tags=["parameters", "remove-cell"]
 data = "auto"  # "real", "simulated", or a measures file; "auto" is real where it can be had
 returns = None  # a file of daily log returns, for dow10 or your own file
-assets = None  # among the dow10 stocks, or those of your file; None is all
+assets = None  # among the dow10 stocks, or those of your file; None is the first ten
 start = None  # YYYY-MM-DD
 end = None
 window = None  # regression rows; None is 1,000, or two fifths of a shorter sample
@@ -107,12 +107,19 @@ of_matrices = {
 
 
 def race(measures, models, horizon):
-    """Each model whose inputs exist. All horizons start from the same origin."""
-    able = {name: m for name, m in models.items() if all(map(measures.has, m.needs))}
-    if len(measures.assets) == 1:
+    """Each model that the inputs and the window allow. All horizons start from the same origin."""
+    count, size = len(measures.dates), len(measures.assets)
+    left = count - 22 - 2 * max(chapter.horizons)
+    rows = window or (
+        1000 if count > 1500 else max(min(2 * count // 5, 2 * left // 3), 10)
+    )
+    able = {
+        name: model
+        for name, model in models.items()
+        if all(map(measures.has, model.needs)) and model.parameters(size) < rows
+    }
+    if size == 1:
         able.pop("joint-lasso †", None)
-    count = len(measures.dates)
-    rows = window or (1000 if count > 1500 else 2 * count // 5)
     return run_backtest(
         measures,
         able,
@@ -132,6 +139,9 @@ def race(measures, models, horizon):
 
 # %%
 panels = chapter.load_all()
+if len((own := next(iter(panels.values()))).assets) > 10:
+    chapter.say(f"The race takes the first ten of these {len(own.assets)} assets.")
+    panels = {name: own.select(own.assets[:10]) for name in panels}
 singles = dict(panels)
 if "b3" in panels:
     panels["banks"] = panels["banks"].select(panels["banks"].assets[1:])

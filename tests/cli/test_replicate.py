@@ -152,3 +152,13 @@ def test_a_wheel_with_no_data_builds_a_book_that_says_simulated(python, no_data,
         assert (
             json.loads((work / "_build" / name / "provenance.json").read_text())["commit"] is None
         )
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["semicovariance", "harq", "horse_race"])
+def test_a_short_file_of_one_asset_with_every_measure(cli, measures, tmp_path, name):
+    write_measures(measures.select(["SIM1"]).between(end=measures.dates[99]), tmp_path / "m.csv")
+    arguments = ["-p", "data", tmp_path / "m.csv", "--out", tmp_path, "--no-book"]
+    status, _, errors = cli("replicate", name, *arguments)
+    assert status == 0, errors
+    assert set(claims(tmp_path / name)["verdict"]) == {"not graded"}

@@ -14,7 +14,7 @@ from realcov.errors import InputError, positions_of, unknown
 
 # Standard errors of minimum variance weights change when an asset is added or removed.
 _WHOLE_SET_ONLY = "weight_se"
-_NOT_QUADRATIC = ("rc_se",)
+_NOT_QUADRATIC = ("rq", "rc_se", "weight_se")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -201,7 +201,7 @@ class Measures:
     def portfolio(self, weights: pd.Series) -> "Measures":
         """``w'Mw`` for each matrix measure M, as the one asset "portfolio"."""
         held, w = self.select(list(weights.index)), weights.to_numpy(float)
-        names = [name for name, each in held.values.items() if each.ndim == 3]
+        names = [name for name, each in held.values.items() if each.ndim == 3 or len(w) == 1]
         values = {
             name: (held.matrices(name) @ w @ w)[:, None]
             for name in dict.fromkeys([held.primary, *names])
