@@ -133,7 +133,10 @@ chapter.finding(
 
 # %% tags=["remove-input"]
 has_parts = {
-    "the matrices positive, negative and mixed": stocks.has("matrices")
+    "the matrices positive, negative and mixed, of two assets or more": stocks.has(
+        "matrices"
+    )
+    and len(stocks.assets) > 1
     and all(map(stocks.has, ["positive", "negative", "mixed"]))
 }
 chapter.section(has_parts)
@@ -572,7 +575,6 @@ chapter.section(
     has_parts
     | {
         "daily returns": stocks.has("returns"),
-        "two assets": len(stocks.assets) > 1,
         "three calendar months": stocks.dates.to_period("M").nunique() > 2,
     }
 )

@@ -36,3 +36,8 @@ def test_identical_best_models_are_both_kept(losses):
 def test_a_model_that_is_worse_by_a_constant_is_out(losses):
     shifted = pd.DataFrame({"worse": losses["good"] + 0.1, "good": losses["good"]})
     assert model_confidence_set(shifted).included == ["good"]
+
+
+def test_a_block_longer_than_the_sample_is_cut():
+    losses = pd.DataFrame(np.random.default_rng(0).random((14, 2))).add([0, 5])
+    assert model_confidence_set(losses, block=22).included == [0]

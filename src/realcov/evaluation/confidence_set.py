@@ -65,6 +65,7 @@ def model_confidence_set(
     if len(distinct) > 1:
         from arch.bootstrap import MCS
 
+        block = block and min(block, len(values) // 2)  # a longer one would hardly resample
         procedure = MCS(values[:, distinct], 1 - level, draws, block, statistic, seed=seed)
         procedure.compute()
         pvalues[distinct] = procedure.pvalues["Pvalue"].sort_index()
