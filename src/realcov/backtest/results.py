@@ -104,7 +104,7 @@ class Backtest(Mapping[str, Forecasts]):
 
     @cached_property
     def actual_matrices(self) -> Floats:
-        """The same for whole matrices, as measured: never repaired."""
+        """The same for whole matrices, as measured and never repaired."""
         return self._coming(self.measures.matrices())
 
     @cached_property

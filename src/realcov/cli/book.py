@@ -1,5 +1,6 @@
 """Building the book."""
 
+import re
 import shutil
 import subprocess
 import sys
@@ -54,6 +55,7 @@ def build_book(out: Path, runs: Sequence[Path] = ()) -> None:
         ]
         build = subprocess.run(command, cwd=root, capture_output=True, text=True, check=False)
         if build.returncode:
-            raise RunError(f"The book did not build.\n{build.stderr.split('Traceback')[0].strip()}")
+            warnings = re.sub(r"\x1b\[[\d;]*m", "", build.stderr).split("Traceback")[0].strip()
+            raise RunError(f"The book did not build.\n{warnings or build.stderr}")
         shutil.copytree(root / "_build" / "html", draft)
     tell(f"The book is at {out / 'html' / 'index.html'}")

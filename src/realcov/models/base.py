@@ -83,7 +83,7 @@ class Model(ABC):
 
     @property
     def needs(self) -> tuple[str, ...]:
-        """The inputs beyond the variances: names of measures, ``matrices`` or ``returns``."""
+        """The names of measures beyond the variances, or ``matrices`` or ``returns``."""
         return ()
 
     @property

@@ -68,7 +68,7 @@ class _Joint(RegressorMixin, BaseEstimator):  # type: ignore[misc]
 
 
 class JointLasso(_Joint):
-    """Minimize, over the groups k with n_k rows each,
+    """Minimize, over the groups k with n_k rows each::
 
         sum_k |y_k - c_k - X_k b_k|^2 / n_k + alpha sum_k |b_k|_1
             + gamma sum_(k < l) tau_kl |b_k - b_l|.

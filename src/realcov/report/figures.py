@@ -53,7 +53,7 @@ def render(figure: Figure, kind: str) -> bytes:
     with styled():
         if engine := figure.get_layout_engine():  # lay out once, however many formats follow
             engine.execute(figure)
-            figure.set_layout_engine(None)
+            figure.set_layout_engine("none")
         figure.savefig(buffer, format=kind, dpi=130, metadata=metadata)
     return buffer.getvalue()
 

@@ -49,7 +49,7 @@ class JointFit(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Fusion:
-    """Minimize, over the groups k with n_k rows each,
+    """Minimize, over the groups k with n_k rows each::
 
         sum_k |y_k - c_k - X_k b_k|^2 / n_k + lambda sum_k |b_k|_1
             + gamma sum_(k < l) tau_kl |b_k - b_l|,

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import pandas as pd
 
+from realcov.pages.blocks import image, table
 from realcov.report import figures
-from realcov.report.pages.blocks import image, table
 
 
 def _recorded(root: Path, name: str) -> pd.DataFrame:

@@ -2,16 +2,18 @@
 
 import inspect
 from collections.abc import Iterator
-from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 from typer.main import get_command
 
 import realcov
+from realcov.cli.main import app
 from realcov.data.registry import datasets
 from realcov.models.registry import catalogue
-from realcov.report.pages.blocks import table
+from realcov.pages.blocks import table
+
+_ROUTING = "set_fit_request, set_predict_request, set_score_request"  # scikit-learn adds these
 
 
 def data_sets(root: Path) -> str:
@@ -50,15 +52,13 @@ def _described(name: str, command: Any) -> Iterator[str]:
 
 
 def commands(root: Path) -> str:
-    # By name, since the commands stand above this layer and are only read here.
-    app = import_module("realcov.cli.main").app
     return "\n\n".join(_described("realcov", get_command(app)))
 
 
 def api(root: Path) -> str:
     names = sorted(dir(realcov), key=lambda name: (name[0].isupper(), name))
     directives = (
-        f".. autoclass:: realcov.{name}\n   :members:"
+        f".. autoclass:: realcov.{name}\n   :members:\n   :exclude-members: {_ROUTING}"
         if name[0].isupper()
         else f".. autofunction:: realcov.{name}"
         for name in names

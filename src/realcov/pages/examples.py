@@ -5,8 +5,8 @@ import io
 import re
 from typing import Any
 
+from realcov.pages.blocks import image
 from realcov.report import figures
-from realcov.report.pages.blocks import image
 
 _EXAMPLE = re.compile(r"^<!-- run: ([^\n]*) -->\n(```python\n(.*?)^```)", re.MULTILINE | re.DOTALL)
 

@@ -12,8 +12,8 @@ from typing import Any
 
 from sphinx.application import Sphinx
 
-from realcov.report.pages import performance, reference, verdicts
-from realcov.report.pages.examples import with_outputs
+from realcov.pages import performance, reference, verdicts
+from realcov.pages.examples import with_outputs
 from realcov.report.project import CHAPTERS, executed_notebook, results_folder
 
 _GENERATORS: dict[str, Callable[[Path], str]] = {

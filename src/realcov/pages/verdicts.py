@@ -7,9 +7,9 @@ from pathlib import Path
 
 import pandas as pd
 
+from realcov.pages.blocks import image, raw, table
 from realcov.report import figures, scoreboard
 from realcov.report.claims import Grade, committed_grades, grades_frame
-from realcov.report.pages.blocks import image, raw, table
 from realcov.report.project import BOOK, CHAPTERS
 
 
@@ -106,7 +106,7 @@ def _readings(root: Path, kind: str, header: list[str]) -> str:
                 link = f'<a href="{_page(name)}#{row["anchor"]}">{escape(row["where"])}</a>'
                 evidence = _evidence(name, grades[name], row["claims"].split())
                 reading = (
-                    f"{row['reading']}<br><small>{evidence}</small>" if evidence else row["reading"]
+                    f"{row['reading']}<small>{evidence}</small>" if evidence else row["reading"]
                 )
                 rows.append([f"{CHAPTERS[name].title}: {link}", row["printed"], reading])
     return table(["Where", *header], rows)
