@@ -166,7 +166,11 @@ tallies = {}
 
 def always(key, cases):
     held = listing(f"{horizon} ({name})" for horizon, name in cases.index[cases])
-    chapter.finding(key, cases.all(), f"So in {share(cases)} cases: {held}.")
+    chapter.finding(
+        key,
+        cases.all(),
+        f"So in {share(cases)} cases" + f": {held}" * bool(cases.any()) + ".",
+    )
     tallies[key] = share(cases)
 
 

@@ -82,7 +82,7 @@ measures
 # | CholC | Build the Cholesky factor, asset by asset | Unsynchronized trades |
 # | POET | Keep a few principal components, and shrink the rest | Many assets |
 #
-# We read three of the thesis's formulas as misprints. Its kernel doubles each autocovariance $\Gamma_h$, where symmetry needs $\Gamma_h + \Gamma_h'$, and states the Parzen cases in $k$ for $x$. Its $\psi_1$ sums differences, where it needs their squares. It leaves RTS, CholC and POET to their sources, and does not give its scales, so ours may differ.
+# We read three of the thesis's formulas as misprints. Its kernel doubles each autocovariance matrix of the returns, where symmetry needs the matrix plus its transpose, and states the cases of the Parzen function in the wrong letter. Its constant $\psi_1$ of pre-averaging sums differences of the weights, where it needs their squares. It leaves RTS, CholC and POET to their sources, and recommends scales for the others. Ours may differ: our kernel has a bandwidth chosen from each day's data, and weights that keep it semi-definite where the thesis's have a flat top.
 #
 # The models forecast the entries of the matrix logarithm. Their regressors are the logarithms of the mean matrix over the last 1, 5 and 22 days: here the average is taken before the map, unlike in the other chapters.
 #
@@ -91,7 +91,7 @@ measures
 # - **MHAR-B**: the same, with slopes common to all entries.
 # - **MHAR-C**: each entry on the first two principal components of each lag.
 #
-# Several estimators give negative eigenvalues. The thesis sets those to zero, but zero has no logarithm. We set them to zero too, and then raise the eigenvalues of the correlation matrix to a **floor** of 0.001.
+# Several estimators give negative eigenvalues. The thesis's section II.4 sets those to zero, but zero has no logarithm, and we cannot tell exactly how its code went on. We set them to zero too, and then raise the eigenvalues of the correlation matrix to a **floor** of 0.001.
 
 # %% tags=["remove-input"]
 usable = {
@@ -410,11 +410,15 @@ swing = by_floor.groupby(level=0).agg(lambda own: own.max() / own.min() - 1).max
 chapter.say(f"""
     The floor moves a mean loss by up to {swing.max():.0%}, for {swing.idxmax()}; and by under 2% for {listing(swing.index[swing < 0.02])}.
 """)
+high = by_floor.loc["Portfolio, invested", "Floor 0.1"]
+chapter.interpret(f"""
+    Those three are never floored, and they are the three that lead above. At the highest floor, all nine portfolios lie within {high.max() / high.min() - 1:.0%} of each other. So the ranking of the estimators for portfolios says more about the floor than about them.
+""")
 
 # %% [markdown]
 # ## From raw ticks
 #
-# At five minutes there is little noise to remove, so the estimators made for it mostly add variance. Their home is tick data. `ticks` has every trade of four New York tickers in one week of 2013, and one day of quotes. We clean them by the [usual rules](../guide/estimators.md#cleaning), keeping each ticker's busiest exchange.
+# At five minutes there is little noise to remove, so the estimators made for it have little to gain. Their home is tick data. `ticks` has every trade of four New York tickers in one week of 2013, and one day of quotes. We clean them by the [usual rules](../guide/estimators.md#cleaning), keeping each ticker's busiest exchange.
 
 # %% tags=["remove-input"]
 chapter.section({"the book's own tick data": chapter.source == "real"})
@@ -463,7 +467,7 @@ chapter.say(f"""
 # %% [markdown]
 # ## Against the truth
 #
-# Only a simulation tells which estimate is right. Each market below has 40 days, and one fault at a time. The truth is the integrated covariance, which leaves out the jumps.
+# Only a simulation tells which estimate is right. Each market below has 40 days, and the fault that its column names; unsynchronized trades also carry a little noise. The truth is the integrated covariance, which leaves out the jumps.
 
 # %% tags=["remove-input"]
 chapter.section()
@@ -508,7 +512,7 @@ advice = pd.DataFrame(
 chapter.table(
     "Which to use when",
     advice,
-    "The two best of each column. The noise here is independent and the market has one factor, which flatters the two-scale estimators and POET.",
+    "The two best of each column. When trades are as unsynchronized as here, nothing beats waiting five minutes. The noise is independent and the market has one factor, which flatters the two-scale estimators and POET.",
     formats=".2f",
 )
 
@@ -517,7 +521,7 @@ chapter.section(complete)
 
 # %% tags=["remove-input"]
 chapter.conclude(f"""
-    **Not at five minutes, and one day cannot tell.** Of {len(luck)} rankings in the thesis, our mean losses over {len(targets)} days bear out {luck["All days"].sum()}, and the day's winner changes all the time. Its portfolios beat equal weights mostly by selling half the stocks: that alone gives {from_cash:.0%} of the gain. Several estimators have no logarithm without an arbitrary floor, which moves their losses by up to {swing.max():.0%}. They earn their keep on finer data: under noise, `{advice.loc["Noise", "Use"]}` has {advice.iloc[1, 2]:.0%} of the error of five-minute realized covariance.
+    **Not at five minutes, and one day cannot tell.** Of {len(luck)} rankings in the thesis, our mean losses over {len(targets)} days bear out {luck["All days"].sum()}, and the day's winner changes all the time. Its portfolios beat equal weights mostly by selling half the stocks: that alone gives {from_cash:.0%} of the gain. Several estimators have no logarithm without an arbitrary floor, which moves their losses by up to {swing.max():.0%} and largely decides their ranking. They earn their keep on finer data: under noise, `{advice.loc["Noise", "Use"]}` has {advice.iloc[1, 2]:.0%} of the error of five-minute realized covariance.
 """)
 
 # %% [markdown]

@@ -138,7 +138,7 @@ chapter.figure(
 #
 # There are three routes: forecast the `raw` matrix; forecast variances and correlations apart, in `dcd`; or forecast the `weights`, and divide them by their sum. The dynamics are those of the [last chapter](correlation), with four more:
 #
-# - `ghar` gives each element its own slopes, by two-step generalized least squares.
+# - `ghar` gives each element its own slopes, by two-step generalized least squares, where the last chapter's GHAR used OLS.
 # - `mhar-pca` regresses on the principal components that explain 90% of each lag's variance.
 # - `mhar-x-lasso` adds every cross-effect to the scalar model, and shrinks them by the lasso.
 # - A `q` adds the daily lag times its standard error, $\pi_i w_i$. The thesis's equation 5.18 has $\pi_i$ alone; we follow its equation 5.11.

@@ -550,7 +550,7 @@ if chapter.graded:
         In decimals, log-HARQ's QLIKE is {gain.iloc[0]:.1%} below log-HAR's. In percent it is {-gain.iloc[1]:.1%} above. `realcov` does not rescale your data, so use decimals to get the thesis's model.
     """)
     chapter.conclude(f"""
-        **The logarithm is the safe choice.** One day ahead, log-HAR beats both HARQ and HARP in {share(beats_both)} comparisons, and it needs no quarticity. A square mostly does the work of quarticity: HARQ is significantly better than HARP in only {duels.iloc[0, 0]:.0f} of {duels.iloc[0].sum():.0f} cases. We add two cautions. On rolling windows of `sp500`, HARQ loses to HAR under QLIKE only because of the {replaced.sum()} days on which it is filtered. And log-HARQ's small edge over log-HAR is gone when returns are in percent.
+        **The logarithm is the safe choice.** One day ahead, log-HAR beats HARP, and HARQ where that can run, in {share(beats_both)} comparisons, and it needs no quarticity. A square mostly does the work of quarticity: HARQ is significantly better than HARP in only {duels.iloc[0, 0]:.0f} of {duels.iloc[0].sum():.0f} cases. We add two cautions. On rolling windows of `sp500`, HARQ loses to HAR under QLIKE only because of the {replaced.sum()} days on which it is filtered. And log-HARQ's small edge over log-HAR is gone when returns are in percent.
     """)
 
 # %% [markdown]

@@ -14,6 +14,7 @@ horizons = "1,5,22"
 seed = 0
 
 # %% tags=["hide-input"]
+from dataclasses import replace
 from itertools import product
 
 import pandas as pd
@@ -47,15 +48,15 @@ chapter = Chapter(
 chapter.open()
 
 # %% [markdown]
-# Open a finding to see its rule and its evidence.
+# These duels are our questions, not the studies' claims. Open one to see its rule and its evidence.
 #
 # ## The rules
 #
 # The models, windows, horizons and losses below were fixed before the race was run. Every model has its [default settings](../guide/models.md), and a rolling window.
 #
-# | Study | Its winner | Its baseline |
+# | Study | Its winner, or proposal | Its baseline |
 # |---|---|---|
-# | [Ricco](semicovariance) | SCHAR | `har` |
+# | [Ricco](semicovariance) | SCHAR, which won in sample only | `har` |
 # | [Chen, chapter 3](harq) | `log-har`, `log-harq` | `har`, `harq` |
 # | [Chen, chapter 4](correlation) | `mhar-x@dcd`, `mhar-lasso@dcd` | `scalar-har@dcd` |
 # | [Chen, chapter 5](gmvp) | `mhar-x-lasso@weights` | `scalar-har@raw` |
@@ -69,7 +70,7 @@ chapter.open()
 # v_{t+1} = \omega + \alpha R_t^2 + \gamma RV_t + \beta v_t .
 # $$
 #
-# `heavy` {cite:p}`shephard2010` drops $\alpha$. Both look beyond one day with a like equation for the mean of $RV$. `realized-garch` {cite:p}`hansen2012` instead adds $RV_t = \xi + \varphi v_t + \tau(z_t) + u_t$, where $z_t = R_t / \sqrt{v_t}$; we race it in levels and in logs. `multi-heavy` {cite:p}`noureldin2012` is `heavy` for matrices. `ewma` averages the past matrices with a decay of 0.94, and `ledoit-wolf` {cite:p}`ledoit2004` shrinks the covariance of the window's daily returns.
+# `heavy` {cite:p}`shephard2010` drops $\alpha$. Both look beyond one day with a second equation, $m_{t+1} = \omega' + \gamma' RV_t + \beta' m_t$, for the mean $m$ of $RV$. `realized-garch` {cite:p}`hansen2012` drops $\alpha$ too, and has as its second equation $RV_t = \xi + \varphi v_t + \tau(z_t) + u_t$, where $\tau$ is a quadratic in $z_t = R_t / \sqrt{v_t}$ and $u_t$ is noise; we race it in levels and in logs. `multi-heavy` {cite:p}`noureldin2012` is `heavy` with $S$ for $RV$, and with intercepts set by the window's means. `ewma` averages the past matrices with a decay of 0.94, and `ledoit-wolf` {cite:p}`ledoit2004` shrinks the covariance of the window's daily returns.
 #
 # **A model marked † is refitted, or retuned, every 22 days.** The others are refitted daily. All take in each day's data, but for `ledoit-wolf`.
 
@@ -106,6 +107,9 @@ of_matrices = {
 }
 
 
+# %% tags=["hide-input"]
+
+
 def race(measures, models, horizon):
     """Each model that the inputs and the window allow. All horizons start from the same origin."""
     count, size = len(measures.dates), len(measures.assets)
@@ -135,7 +139,7 @@ def race(measures, models, horizon):
 # %% [markdown]
 # ## Data
 #
-# A model runs where its inputs exist, so an empty cell below is a model that could not start. `sp500` and `banks` have no daily returns, and only `sp500` and `b3` have quarticity. Returns are open to close, like the measures. `banks` is without SPY, whose values look faulty. SCHAR splits a portfolio's variance, so we add the equally weighted portfolios of the two data sets that have semicovariances.
+# A model runs where its inputs exist, so an empty cell below is a model that could not start. `sp500` and `banks` have no daily returns, and only `sp500` and `b3` have quarticity. Returns are open to close, like the measures, but for those of `oxford_man`, which appear to include the night. It has no covariances either, which `ewma` needs. `banks` is without SPY, whose values look faulty. SCHAR splits a portfolio's variance, so we add the equally weighted portfolios of the two data sets that have semicovariances.
 
 # %%
 panels = chapter.load_all()
@@ -342,6 +346,48 @@ for title, studies, daily in [
     )
 
 # %% [markdown]
+# ## What the filter does
+#
+# We added this section after seeing the race, and its rows take no part in the advice below. When a crisis passes all that a window has seen, the insanity filter puts in the window's calm mean. That happens more often at long horizons, whose targets lag behind.
+
+# %% tags=["hide-input"]
+unfiltered = get_model("log-har", insanity_filter=False)
+controls = [
+    (singles, "qlike", "log-har", of_variances["log-har"], unfiltered),
+    (
+        panels,
+        "stein",
+        "scalar-har@dcd",
+        dcd := of_matrices["scalar-har@dcd"],
+        replace(dcd, variances=unfiltered),
+    ),
+]
+effect = {}
+for (samples, loss, model, on, off), horizon in product(controls, chapter.horizons):
+    effect[model, days(horizon)] = {}
+    for name, measures in samples.items():
+        mean = losses(race(measures, {"on": on, "off": off}, horizon), loss).mean()
+        effect[model, days(horizon)][name] = mean["off"] / mean["on"]
+effect = pd.DataFrame(effect).T
+chapter.table(
+    "Without the filter",
+    effect,
+    "The main loss without the filter, over that with it.",
+    formats=".2f",
+)
+if chapter.graded:
+    month = {title: ratios[title][last] for title in ("Variances", "Matrices")}
+    freed = {
+        title: leaders(
+            pd.DataFrame([month[title].loc[model] * effect.loc[model, last].dropna()])
+        ).iloc[0]
+        for title, model in zip(month, ["log-har", "scalar-har@dcd"], strict=True)
+    }
+    chapter.say(f"""
+        At {last} and without the filter, `log-har` has {freed["Variances"]:.2f} of the baseline's loss, against the winner's {leaders(month["Variances"]).iloc[0]:.2f}. `scalar-har@dcd` has {freed["Matrices"]:.2f}, against {leaders(month["Matrices"]).iloc[0]:.2f}. So most of what they lose a month ahead is the filter's doing. A model in logs cannot forecast a negative variance, and can do without it: pass `insanity_filter=False`.
+    """)
+
+# %% [markdown]
 # ## Repairs and cost
 
 # %% tags=["hide-input"]
@@ -409,11 +455,11 @@ chapter.table(
 
 # %% tags=["remove-input"]
 if chapter.graded:
-    use, gain = advice["Use"], 1 - advice["Loss over the baseline's"]
+    use = advice["Use"]
     risk = leaders(ratios["Portfolios"][first])
     trade = points["Turnover"]
     chapter.conclude(f"""
-        **A small HAR in logs, and for portfolios something smoother.** One day ahead, `{use["Variances", first]}` forecasts variances best, with {gain["Variances", first]:.0%} less loss than HAR, and `{use["Matrices", first]}` forecasts matrices best. A month ahead the lead goes to `{use["Variances", last].strip(" †")}` and `{use["Matrices", last]}`. The lasso and GARCH models cost far more, and seldom gain. For a minimum variance portfolio the choice matters little: plain `ewma` is within {risk["ewma"] / risk.min() - 1:.1%} of the least risk, with {trade["ewma"] / trade["scalar-har@dcd"]:.0%} of the trading of `scalar-har@dcd`.
+        **A small HAR in logs, and for portfolios something smoother.** One day ahead, `{use["Variances", first]}` forecasts variances best, with {1 - ratios["Variances"][first].loc["log-har"].median():.0%} less loss than HAR on the median data set, and `{use["Matrices", first]}` forecasts matrices best. A month ahead the lead goes to `{use["Variances", last].strip(" †")}` and `{use["Matrices", last]}`, mostly because the insanity filter hurts the HARs in a crisis. The lasso and GARCH models cost far more, and gain next to nothing on the simple ones. For a minimum variance portfolio the choice matters little: plain `ewma` is on average within {risk["ewma"] / risk.min() - 1:.1%} of the least risk, with {trade["ewma"] / trade["scalar-har@dcd"]:.0%} of the trading of `scalar-har@dcd`.
     """)
 
 # %% [markdown]

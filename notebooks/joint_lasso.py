@@ -181,7 +181,7 @@ def rmse(errors):
 
 
 # %% tags=["hide-input"]
-why = "We solve equation 11 as described. The thesis's random folds are not recorded, nor is its choice of τ, and the R package fuser rescales both penalties. The chapter shows what the seed and that scaling change."
+why = "We solve equation 11 as described. The thesis's random folds are not recorded, nor is its choice of τ, and the R package fuser rescales both penalties. The chapter tries each, and none accounts for the gaps."
 whole = rmse(squared)
 main = whole.loc[list(models)]
 chapter.table("4", main, "RMSE on the whole sample, in %².", why=why)
@@ -203,7 +203,9 @@ chapter.finding(
 )
 best = levels.idxmin()
 chapter.finding(
-    "company-best", (best == "L2, company").all(), f"The lowest: {'; '.join(best)}."
+    "company-best",
+    (best == "L2, company").all(),
+    f"The lowest: {listing(f'{m} ({w})' for w, m in best.items())}.",
 )
 steadier = rivals["Difference"] < main.loc["OLS", "Difference"]
 chapter.finding("robust-to-window", steadier.all(), f"{share(steadier)} have.")
@@ -282,7 +284,9 @@ chapter.table(
 )
 worst = before.iloc[:, :2].idxmax()
 chapter.finding(
-    "calm-ols-worst", (worst == "OLS").all(), f"The highest: {'; '.join(worst)}."
+    "calm-ols-worst",
+    (worst == "OLS").all(),
+    f"The highest: {listing(f'{m} ({w})' for w, m in worst.items())}.",
 )
 loses = before["Difference"] > 0
 chapter.finding("calm-long-window", loses.all(), f"{share(loses)} have.")
@@ -394,7 +398,7 @@ if chapter.graded:
         The gain over OLS is significant under MSE at both windows, but under QLIKE only at the short one. Both plain rivals beat the Joint Lasso in {share(beaten)} columns. That full pooling does so well suggests that the thesis's grid stops at too small a $\\gamma$.
     """)
     chapter.conclude(f"""
-        **Sharing slopes helps, and sharing them all helps more.** With a group per company, the Joint Lasso cuts the RMSE of OLS by {cut.iloc[0]:.1%} with the long window and {cut.iloc[1]:.1%} with the short one. But plain pooled OLS and plain log-HAR both beat it. The OLS tables reproduce; the Joint Lasso rows rest on random folds and on another scaling of the penalties, and differ. The finding that a short window is better in a crisis comes from scoring the two windows on different days, and reverses on the same days.
+        **Sharing slopes helps, and sharing them all helps more.** With a group per company, the Joint Lasso cuts the RMSE of OLS by {cut.iloc[0]:.1%} with the long window and {cut.iloc[1]:.1%} with the short one. But plain pooled OLS and plain log-HAR both beat it. The OLS rows reproduce, but for one near miss. The Joint Lasso rows differ, by more than the seed, the weights τ or another scaling of the penalties explain. The finding that a short window is better in a crisis comes from scoring the two windows on different days, and reverses on the same days.
     """)
 
 # %% [markdown]

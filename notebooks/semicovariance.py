@@ -493,7 +493,9 @@ chapter.table(
 )
 winners = ratios.loc[five].idxmin()
 chapter.finding(
-    "har-best", (winners == "HAR").all(), f"The lowest are {listing(winners)}."
+    "har-best",
+    (winners == "HAR").all(),
+    f"The lowest are {listing(f'{m} by {loss}' for loss, m in winners.items())}.",
 )
 if "SHAR as described" in models:
     rival = ratios.loc["SHAR as described"]
@@ -621,7 +623,9 @@ for key, (row, expected) in {
 }.items():
     found = list(risk_adjusted.loc[row])
     chapter.finding(
-        key, found == expected, f"The highest are those of {listing(found)}."
+        key,
+        found == expected,
+        f"The highest Sharpe ratio is that of {found[0]}, and Sortino ratio that of {found[1]}.",
     )
 for key, column in {
     "rc-calmest": "Standard deviation",
@@ -634,7 +638,7 @@ chapter.interpret(f"""
     The headline does not survive short sales. Rebalanced daily, $N$ has the best Sharpe ratio as run ({sharpe.loc["As run", "N"]:.3f}) and the worst as described ({sharpe.loc["As described", "N"]:.3f}). Neither order means much: over {len(stocks.dates)} days, a daily Sharpe ratio has a standard error of about {len(stocks.dates) ** -0.5:.3f}. What holds both ways is that $RC$ gives the calmest portfolio and trades least.
 """)
 chapter.conclude(f"""
-    **It explains more, and forecasts no better.** The split lifts the adjusted R² from {adjusted["HAR"]:.2f} to {adjusted["SCHAR"]:.2f}, but out of sample its MSE is {ratios.loc["SCHAR", "MSE"]:.2f} times plain HAR's. The regressions and the portfolio tables reproduce to the printed digit. The lasso tables depend on random folds that are lost, and the regime model was not at its maximum. The negative semicovariance gives the best daily portfolio only because short sales were ruled out, which the text does not say.
+    **It explains more, and forecasts no better.** The split lifts the adjusted R² from {adjusted["HAR"]:.2f} to {adjusted["SCHAR"]:.2f}, but out of sample its MSE is {ratios.loc["SCHAR", "MSE"]:.2f} times plain HAR's. The regressions and the portfolio tables reproduce. The lasso tables depend on random folds that are lost, and the regime model was not at its maximum. The negative semicovariance gives the best daily portfolio only because short sales were ruled out, which the text does not say.
 """)
 
 # %% [markdown]

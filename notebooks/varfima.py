@@ -531,7 +531,7 @@ chapter.say(
 )
 if chapter.graded:
     chapter.conclude(f"""
-        **Yes, by a little.** One day ahead, the error of VARFIMA-Cholesky is {1 - main.iloc[0, 0] / main.iloc[2, 0]:.1%} below that of HAR, and {1 - main.iloc[0, 0] / main.loc["DCC"].iloc[0]:.0%} below that of DCC on daily returns. The transform and the order of the stocks hardly matter, iterating beats forecasting directly, and VARFIMA gives the least risky portfolio. So the paper's ranking holds on our stand-in data; its single $d$ does not. In the crash that followed, {after["Mean norm"].idxmin()} has the smallest error, and the four VARFIMA and HAR models are within {after["Mean norm"][:4].max() / after["Mean norm"].min() - 1:.1%} of each other.
+        **Yes, by a little.** One day ahead, the error of VARFIMA-Cholesky is {1 - main.iloc[0, 0] / main.iloc[2, 0]:.1%} below that of HAR, and {1 - main.iloc[0, 0] / main.loc["DCC"].iloc[0]:.0%} below that of DCC on daily returns. The transform and the order of the stocks hardly matter, iterating beats forecasting directly, and VARFIMA gives the least risky portfolio. So the paper's ranking holds on our stand-in data; its single $d$ is rejected, though by a test that rejects too often. In the crash that followed, {after["Mean norm"].idxmin()} has the smallest error, and the four VARFIMA and HAR models are within {after["Mean norm"][:4].max() / after["Mean norm"].min() - 1:.1%} of each other.
     """)
 
 # %% [markdown]

@@ -54,7 +54,10 @@ def test_no_claim_has_drifted(name, request, require_data):
         pytest.skip("The chapter was not rerun: use `make test`.")
     require_data(*CHAPTERS[name].datasets)
     fresh = read_grades(Path(os.environ["REALCOV_OUT"], name, "claims.csv"))
-    assert drifted(committed(name), fresh) == []
+    # These rest on numerical derivatives, whose sixth digit depends on the processor.
+    numerical = ("varfima.ta-6.", "semicovariance.t5.")
+    assert not [id_ for id_ in drifted(committed(name), fresh) if not id_.startswith(numerical)]
+    assert drifted(committed(name), fresh, 1e-3) == []
 
 
 def test_the_drift_test_can_fail():

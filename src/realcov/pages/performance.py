@@ -38,6 +38,8 @@ def growth(root: Path) -> str:
         for title, rows in _recorded(root, "growth").groupby("panel", sort=False)
     }
     figure = figures.lines(frames, "Seconds", log="xy", columns=2, markers=True)
+    for axes, frame in zip(figure.axes, frames.values(), strict=True):
+        axes.set_xticks(frame.index)
     return image(figure, "Seconds against the number of days, and of assets, on log scales")
 
 

@@ -46,7 +46,7 @@ def by_chapter(root: Path) -> str:
         about = f"{{cite:t}}`{paper}`, on {data} data."
         parts += [
             f"## {_title(name)}",
-            "Each study's winner against its baseline, on common ground."
+            "Our own questions: each study's model against its baseline, on common ground."
             if paper == BOOK
             else about,
             raw(scoreboard.counts(grades) + scoreboard.findings(grades, _page(name))),
@@ -71,7 +71,8 @@ def agreement(root: Path) -> str:
 def unsupported(root: Path) -> str:
     parts = []
     for name, grades in committed_grades(root).items():
-        if failed := [grade for grade in grades if grade.verdict == "not supported"]:
+        failed = [grade for grade in grades if grade.verdict == "not supported"]
+        if failed and CHAPTERS[name].paper != BOOK:
             parts += [
                 f"**{_title(name)}**, on {grades[0].data.replace('same', 'its own')} data",
                 raw(scoreboard.findings(failed, _page(name), evidence=True)),

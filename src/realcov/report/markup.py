@@ -1,7 +1,14 @@
 """Keeping text as text in Markdown and LaTeX."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
+
+
+def _greek(letter: str) -> str:
+    name = unicodedata.name(letter).split()[-1].replace("LAMDA", "LAMBDA")
+    return rf"$\{name.title() if letter.isupper() else name.lower()}$"
+
 
 _LATEX = {
     "\\": r"\textbackslash{}",
@@ -22,17 +29,9 @@ _LATEX = {
     "−": "$-$",
     "×": r"$\times$",
     "≤": r"$\leq$",
-    "Σ": r"$\Sigma$",
     "ℓ": r"$\ell$",
     **{char: "\\" + char for char in "&%$#_{}"},
-    **{
-        char: rf"$\{name}$"
-        for char, name in zip(
-            "αβγθλρστφψ",
-            ["alpha", "beta", "gamma", "theta", "lambda", "rho", "sigma", "tau", "phi", "psi"],
-            strict=True,
-        )
-    },
+    **{char: _greek(char) for char in "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ"},
 }
 
 
