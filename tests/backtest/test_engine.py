@@ -85,7 +85,7 @@ def test_absent_dates_are_holidays(measures):
 
 
 def test_progress_is_shown(measures, monkeypatch, capsys):
-    monkeypatch.setattr("realcov.backtest.parallel._PATIENCE", 0)
+    monkeypatch.setattr("realcov.backtest.progress._PATIENCE", 0)
     run_backtest(measures, "har", progress=True)
     assert "har: 100%" in capsys.readouterr().err
 

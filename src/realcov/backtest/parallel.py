@@ -1,42 +1,15 @@
 """Running tasks on several workers, with progress."""
 
 import sys
-import threading
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
 from itertools import groupby
 
 from joblib import Parallel, delayed
-from tqdm import tqdm
 
 from realcov.backtest import cluster
+from realcov.backtest.progress import progress_bar
 from realcov.backtest.tasks import Done, Task, run_task
 from realcov.models.base import Forecaster
-
-_PATIENCE = 1.0  # seconds before a bar appears
-_BAR = "{desc}: {percentage:3.0f}%|{bar}| {elapsed} gone, {remaining} left"
-
-
-def progress_pause() -> float:
-    """Seconds between two updates of a bar: few lines in a log."""
-    return 0.2 if sys.stderr.isatty() else 10.0
-
-
-@contextmanager
-def _ticking(bar: tqdm) -> Iterator[None]:
-    """One task can take minutes, in which the bar should still show signs of life."""
-    done = threading.Event()
-
-    def tick() -> None:
-        while not done.wait(max(_PATIENCE, progress_pause())):
-            bar.refresh()
-
-    if not bar.disable:
-        threading.Thread(target=tick, daemon=True).start()
-    try:
-        yield
-    finally:
-        done.set()
 
 
 def run_tasks(
@@ -53,19 +26,8 @@ def run_tasks(
     # Models differ in cost a thousandfold, so only a bar for each can tell the time left.
     for model, group in groupby(tasks, lambda task: task.model):
         sizes = [len(task.windows.origins) for task in group]
-        with (
-            tqdm(
-                desc=model,
-                total=sum(sizes),
-                bar_format=_BAR,
-                delay=_PATIENCE,
-                mininterval=progress_pause(),
-                smoothing=0,
-                disable=not shown,
-            ) as bar,
-            _ticking(bar),
-        ):
+        with progress_bar(model, sum(sizes), shown) as advance:
             for size in sizes:
                 done.append(next(results))
-                bar.update(size)
+                advance(size)
     return [*done, *results]

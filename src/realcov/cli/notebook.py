@@ -15,7 +15,7 @@ from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 from nbclient.exceptions import DeadKernelError
 
-from realcov.backtest.parallel import progress_pause
+from realcov.backtest.progress import progress_pause
 from realcov.cli.terminal import RunError
 from realcov.errors import DataUnavailableError, InputError
 

@@ -13,7 +13,18 @@ from realcov.data.registry import datasets
 from realcov.models.registry import catalogue
 from realcov.pages.blocks import table
 
-_ROUTING = "set_fit_request, set_predict_request, set_score_request"  # scikit-learn adds these
+# The other classes hold settings, and only their arguments are public.
+_MEMBERS = {
+    name: f"\n   :members: {members}"
+    for name, members in {
+        "Backtest": "",
+        "Har": "fit",
+        "IntradayReturns": "",
+        "JointLasso": "fit",
+        "JointLassoCV": "fit",
+        "Measures": "",
+    }.items()
+}
 
 
 def data_sets(root: Path) -> str:
@@ -58,7 +69,7 @@ def commands(root: Path) -> str:
 def api(root: Path) -> str:
     names = sorted(dir(realcov), key=lambda name: (name[0].isupper(), name))
     directives = (
-        f".. autoclass:: realcov.{name}\n   :members:\n   :exclude-members: {_ROUTING}"
+        f".. autoclass:: realcov.{name}{_MEMBERS.get(name, '')}"
         if name[0].isupper()
         else f".. autofunction:: realcov.{name}"
         for name in names
