@@ -384,7 +384,7 @@ if chapter.graded:
         for title, model in zip(month, ["log-har", "scalar-har@dcd"], strict=True)
     }
     chapter.say(f"""
-        At {last} and without the filter, `log-har` has {freed["Variances"]:.2f} of the baseline's loss, against the winner's {leaders(month["Variances"]).iloc[0]:.2f}. `scalar-har@dcd` has {freed["Matrices"]:.2f}, against {leaders(month["Matrices"]).iloc[0]:.2f}. So most of what they lose a month ahead is the filter's doing. A model in logs cannot forecast a negative variance, and can do without it: pass `insanity_filter=False`.
+        At {last} and without the filter, `log-har` has {freed["Variances"]:.2f} of the baseline's loss, against the winner's {leaders(month["Variances"]).iloc[0]:.2f}. `scalar-har@dcd` has {freed["Matrices"]:.2f}, against {leaders(month["Matrices"]).iloc[0]:.2f}. So much of what they lose a month ahead is the filter's doing. A model in logs cannot forecast a negative variance, and can do without it: pass `insanity_filter=False`.
     """)
 
 # %% [markdown]
@@ -459,7 +459,7 @@ if chapter.graded:
     risk = leaders(ratios["Portfolios"][first])
     trade = points["Turnover"]
     chapter.conclude(f"""
-        **A small HAR in logs, and for portfolios something smoother.** One day ahead, `{use["Variances", first]}` forecasts variances best, with {1 - ratios["Variances"][first].loc["log-har"].median():.0%} less loss than HAR on the median data set, and `{use["Matrices", first]}` forecasts matrices best. A month ahead the lead goes to `{use["Variances", last].strip(" †")}` and `{use["Matrices", last]}`, mostly because the insanity filter hurts the HARs in a crisis. The lasso and GARCH models cost far more, and gain next to nothing on the simple ones. For a minimum variance portfolio the choice matters little: plain `ewma` is on average within {risk["ewma"] / risk.min() - 1:.1%} of the least risk, with {trade["ewma"] / trade["scalar-har@dcd"]:.0%} of the trading of `scalar-har@dcd`.
+        **A small HAR in logs, and for portfolios something smoother.** One day ahead, `{use["Variances", first]}` forecasts variances best, with {1 - ratios["Variances"][first].loc["log-har"].median():.0%} less loss than HAR on the median data set, and `{use["Matrices", first]}` forecasts matrices best. A month ahead the lead goes to `{use["Variances", last].strip(" †")}` and `{use["Matrices", last]}`, in good part because the insanity filter hurts the HARs in a crisis. The lasso and GARCH models cost far more, and gain next to nothing on the simple ones. For a minimum variance portfolio the choice matters little: plain `ewma` is on average within {risk["ewma"] / risk.min() - 1:.1%} of the least risk, with {trade["ewma"] / trade["scalar-har@dcd"]:.0%} of the trading of `scalar-har@dcd`.
     """)
 
 # %% [markdown]
