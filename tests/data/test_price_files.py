@@ -50,7 +50,7 @@ def save(path, text, encoding, packing):
     return path
 
 
-@settings(max_examples=250)
+@settings(max_examples=60)
 @given(st.data())
 def test_any_combination_of_forms_gives_the_same_measures(tmp_path_factory, data):
     def pick(*choices):

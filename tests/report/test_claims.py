@@ -1,5 +1,6 @@
 import os
 import re
+import threading
 from dataclasses import replace
 from pathlib import Path
 
@@ -81,7 +82,9 @@ def test_nbval_fails_on_a_changed_number_in_a_table_a_figure_or_prose(python, tm
         "chapter.say(f'{x}')",
     ]
     (tmp_path / "toy.py").write_text("".join(f"# %%\n{cell}\n\n" for cell in cells))
-    execute(tmp_path / "toy.py", {}, tmp_path / "same.ipynb", {"REALCOV_OUT": ""})
+    execute(
+        tmp_path / "toy.py", {}, tmp_path / "same.ipynb", {"REALCOV_OUT": ""}, threading.Event()
+    )
     text = (tmp_path / "same.ipynb").read_text()
     (tmp_path / "changed.ipynb").write_text(text.replace("x = 1.0", "x = 1.1"))
     run = python("-m", "pytest", "--nbval", "--nbval-current-env", cwd=tmp_path, REALCOV_OUT="")

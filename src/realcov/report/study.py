@@ -201,3 +201,4 @@ def _events(study: Backtest, summary: pd.DataFrame) -> Iterator[str]:
     for name, events in [("The data", of_data), *summary["events"].items()]:
         yield f"<li><strong>{escape(name)}</strong>: {escape(events or 'none')}</li>"
     yield "</ul>"
+    yield _note("What realcov measure dropped or filled is in its own output, not in its file.")
