@@ -1,6 +1,7 @@
 """Dynamic conditional correlations on daily returns (Engle, 2002)."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from realcov.models.of_returns import OfReturns, Stretch, check_independent, sta
 from realcov.solvers.compiled import interpreted
 from realcov.solvers.dynamic_correlation import correlation_loss, correlation_path
 from realcov.solvers.fractional import differencing_weights
+from realcov.solvers.garch import Slope, gaussian_score, minimize_within, path_loss
 from realcov.solvers.remembered import remembered
 from realcov.spaces.checkpoint import join_scale, split_scale
 
@@ -64,11 +66,15 @@ class Dcc(OfReturns):
                 else arch_model(each, mean="zero", rescale=False)
                 for each in scaled.T.copy()
             ]
-            fits = [model.fit(disp="off", show_warning=False) for model in models]
+            backcasts = np.array(
+                [m.volatility.backcast(x) for m, x in zip(models, scaled.T, strict=True)]
+            )
+            starts = map(self._start, scaled.T, backcasts)
+            fits = [
+                model.fit(disp="off", show_warning=False, starting_values=start)
+                for model, start in zip(models, starts, strict=True)
+            ]
         garch = np.array([fit.params for fit in fits])
-        backcasts = np.array(
-            [m.volatility.backcast(x) for m, x in zip(models, scaled.T, strict=True)]
-        )
         shocks = scaled / np.sqrt(self.variances(scaled, garch, backcasts)[:-1])
         target = shocks.T @ shocks / len(shocks)
 
@@ -82,6 +88,23 @@ class Dcc(OfReturns):
         converged = found.success and all(fit.convergence_flag == 0 for fit in fits)
         a, b = float(found.x[0]), float(found.x[1] * (1 - found.x[0]))
         return DccFit(mean, spread, garch, backcasts, target, a, b, bool(converged))
+
+    def _start(self, returns: Floats, backcast: float) -> Floats | None:
+        """GARCH's optimum by exact gradients.
+
+        From its own start, arch can stop at points that differ between processors, by enough to
+        move the third digit of a loss.
+        """
+        if self.fractional:
+            return None
+        drivers = np.column_stack([np.ones(len(returns) + 1), np.r_[backcast, returns**2]])
+
+        def score(path: Floats) -> Slope:  # the first day is the backcast's, and has no return
+            value, slopes = gaussian_score(drivers[1:, 1], path[1:])
+            return value, np.append(0.0, slopes)
+
+        loss, bounds = partial(path_loss, drivers, backcast, score), [(1e-6, 9.0), (0, 1), (0, 1)]
+        return minimize_within(loss, [0.03, 0.07, 0.9], bounds, np.array([[0, 1.0, 1]])).point
 
     def _news_weights(self, own: Floats) -> Floats:
         """c in ``h(t) = omega + beta h(t-1) + sum_j c_j e(t-j)^2``."""
