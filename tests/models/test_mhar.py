@@ -9,7 +9,7 @@ from sklearn.linear_model import Lasso, LassoCV, LinearRegression
 from sklearn.model_selection import KFold
 
 from realcov import InputError, Lags, Measures, forecast, get_model, losses, run_backtest, summarize
-from realcov.models.in_space import NOT_DEFINITE
+from realcov.spaces.checkpoint import NOT_DEFINITE
 
 TIGHT = {"tol": 1e-12, "max_iter": 10**7}
 UPPER = np.triu_indices(3)

@@ -1,9 +1,8 @@
 """Forecasts with their origins and targets."""
 
-from collections.abc import Callable, Hashable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,7 +11,7 @@ from realcov._types import Floats, Ints
 from realcov.backtest.schedule import Schedule
 from realcov.data.daily import Measures
 from realcov.errors import InputError
-from realcov.models.base import Output, Value
+from realcov.models.base import Output
 from realcov.models.lags import coming_mean
 from realcov.solvers.min_variance import free_weights
 from realcov.spaces.checkpoint import SINGULAR, exceeds
@@ -58,15 +57,9 @@ class Backtest(Mapping[str, Forecasts]):
     repair: bool = False
 
     @cached_property
-    def _memo(self) -> dict[Hashable, Any]:
+    def _weights(self) -> dict[str, Forecasts]:
+        """Filled by `weights_of`, since several scores need each model's weights."""
         return {}
-
-    def _shared(self, key: Hashable, compute: Callable[[], Value]) -> Value:
-        """Compute once what several scores and reports need."""
-        if key not in self._memo:
-            self._memo[key] = compute()
-        value: Value = self._memo[key]
-        return value
 
     def __getitem__(self, model: str) -> Forecasts:
         return self.forecasts[model]

@@ -15,7 +15,7 @@ from realcov.backtest.tasks import Done, Task, one_blas_thread
 from realcov.errors import InputError
 from realcov.models.base import Forecaster, Model, Plan, Sample, side_by_side, tally
 from realcov.models.combination import Combination
-from realcov.spaces.checkpoint import NOT_DEFINITE, SINGULAR, exceeds
+from realcov.spaces.checkpoint import not_definite
 
 
 def _members(model: Model) -> tuple[Model, ...]:
@@ -107,7 +107,8 @@ def _joined(model: Model, members: list[Forecasts]) -> Forecasts:
         return members[0]
     values = model.mean([each.values for each in members])
     values.flags.writeable = False
-    faulty = int((~exceeds(values, SINGULAR)).sum()) if model.output == "matrices" else 0
-    events = tally([tally(each.events for each in members) | {NOT_DEFINITE: faulty}])
+    events = tally(each.events for each in members)
+    if model.output == "matrices":  # the mean's own count, in place of its members'
+        events = tally([events | not_definite(values)])
     seconds = sum(each.seconds for each in members)
     return Forecasts(model.output, values, events, members[0].refit_every, None, seconds)

@@ -1,6 +1,5 @@
 """Building the book."""
 
-import re
 import shutil
 import subprocess
 import sys
@@ -8,7 +7,7 @@ import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
-from realcov.cli.terminal import RunError, tell
+from realcov.cli.terminal import RunError, tell, uncoloured
 from realcov.data.writing import replacing
 from realcov.errors import InputError
 from realcov.report.project import ROOT, executed_notebook, results_folder
@@ -55,7 +54,7 @@ def build_book(out: Path, runs: Sequence[Path] = ()) -> None:
         ]
         build = subprocess.run(command, cwd=root, capture_output=True, text=True, check=False)
         if build.returncode:
-            warnings = re.sub(r"\x1b\[[\d;]*m", "", build.stderr).split("Traceback")[0].strip()
+            warnings = uncoloured(build.stderr).split("Traceback")[0].strip()
             raise RunError(f"The book did not build.\n{warnings or build.stderr}")
         shutil.copytree(root / "_build" / "html", draft)
     tell(f"The book is at {out / 'html' / 'index.html'}")

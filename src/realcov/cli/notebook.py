@@ -2,7 +2,6 @@
 
 import logging
 import os
-import re
 import threading
 from collections.abc import Mapping
 from pathlib import Path
@@ -16,7 +15,7 @@ from jupyter_client.manager import AsyncKernelManager
 from nbclient.exceptions import DeadKernelError
 
 from realcov.backtest.progress import progress_pause
-from realcov.cli.terminal import RunError
+from realcov.cli.terminal import RunError, uncoloured
 from realcov.errors import DataUnavailableError, InputError
 
 _KERNEL = {"display_name": "Python 3", "language": "python", "name": "python3"}
@@ -64,7 +63,7 @@ def execute(
     except papermill.PapermillExecutionError as error:
         if error.ename in (InputError.__name__, DataUnavailableError.__name__):
             raise InputError(f"{source.stem}: {error.evalue}") from None
-        trace = re.sub(r"\x1b\[[\d;]*m", "", "\n".join(error.traceback))
+        trace = uncoloured("\n".join(error.traceback))
         raise RunError(
             f"The chapter {source.stem} failed in cell {error.cell_index + 1} "
             f"(In [{error.exec_count}]), and its earlier results were left as they were.\n{trace}"

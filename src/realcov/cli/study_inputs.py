@@ -1,5 +1,6 @@
 """The measures and the models that ``backtest`` and ``forecast`` are given."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -34,10 +35,7 @@ def read_inputs(
     elif source in NAMES:
         measures = load(source, kept)
         if column:
-            values = {column: measures._get(column), **measures.values}
-            measures = Measures(
-                measures.dates, measures.assets, values, measures.returns, measures.events
-            )
+            measures = replace(measures, values={column: measures._get(column), **measures.values})
     else:
         raise unknown("file or data set", source, NAMES)
     return measures.with_returns(read_returns(returns, **reading)) if returns else measures, models

@@ -12,3 +12,8 @@ def tell(message: str) -> None:
     """Control characters in a name could drive the terminal, so they are shown as escapes."""
     shown = re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", lambda m: repr(m[0])[1:-1], message)
     print(shown, file=sys.stderr, flush=True)
+
+
+def uncoloured(text: str) -> str:
+    """Another program's output, without its codes for colours."""
+    return re.sub(r"\x1b\[[\d;]*m", "", text)

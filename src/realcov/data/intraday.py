@@ -10,6 +10,11 @@ from realcov._types import Bools, Floats, Ints
 from realcov.errors import InputError, positions_of
 
 
+def log_prices(day: Floats) -> Floats:
+    """From one day's returns (returns, assets), starting at zero."""
+    return np.vstack([np.zeros_like(day[:1]), day.cumsum(axis=0)])
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class IntradayReturns:
     """Log returns on a grid that all assets share.

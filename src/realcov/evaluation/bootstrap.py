@@ -5,9 +5,9 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 from joblib import Parallel, delayed
-from threadpoolctl import threadpool_limits
 
 from realcov._types import Ints
+from realcov.backtest.tasks import one_blas_thread
 
 
 def bootstrap_errors(
@@ -28,7 +28,7 @@ def bootstrap_errors(
 
     samples = StationaryBootstrap(block, np.arange(days), seed=seed).bootstrap(draws)
     tasks = [delayed(estimate)(np.asarray(positions)) for (positions,), _ in samples]
-    with threadpool_limits(1, "blas"):
+    with one_blas_thread():
         results = Parallel(jobs, prefer="threads")(tasks)
     kept = [each for each in results if each is not None]
     return pd.DataFrame(kept).std(), draws - len(kept)

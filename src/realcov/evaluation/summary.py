@@ -9,7 +9,7 @@ import pandas as pd
 
 from realcov.backtest.results import Backtest
 from realcov.errors import InputError, unknown
-from realcov.evaluation.confidence_set import FEWEST_DAYS, model_confidence_set
+from realcov.evaluation.confidence_set import FEWEST_DAYS, ConfidenceSet, model_confidence_set
 from realcov.evaluation.inference import diebold_mariano, value_at_risk_coverage
 from realcov.evaluation.losses import LOSSES, losses
 from realcov.models.insanity import FILTERED
@@ -27,6 +27,12 @@ _PREFERRED = (
     "excess_variance",
     "portfolio_variance",
 )
+
+
+def _confidence_set(daily: pd.DataFrame, level: float, horizon: int, seed: int) -> ConfidenceSet:
+    """Losses over a horizon overlap, so a block of the bootstrap is at least that long."""
+    block = max(int(np.sqrt(len(daily))), horizon)
+    return model_confidence_set(daily, level, block=block, seed=seed)
 
 
 def summarize(
@@ -63,8 +69,7 @@ def summarize(
     if len(ranked) >= FEWEST_DAYS:
         tests = {m: diebold_mariano(ranked[m], ranked[baseline], horizon) for m in ranked}
         table["dm_pvalue"] = pd.Series({name: test.pvalue for name, test in tests.items()})
-        block = max(int(np.sqrt(len(ranked))), horizon)
-        confidence = model_confidence_set(ranked, level, block=block, seed=seed)
+        confidence = _confidence_set(ranked, level, horizon, seed)
         table["mcs_pvalue"] = confidence.pvalues
         table["in_mcs"] = confidence.members.astype("boolean")
     if backtest.measures.has("returns") and not (risk := value_at_risk_coverage(backtest)).empty:
@@ -104,7 +109,6 @@ def means_and_members(
     for (key, each), horizon in zip(daily.items(), cycle(horizons)):
         defined = each.dropna(axis=1)
         if len(defined) >= FEWEST_DAYS and not defined.empty:
-            block = max(int(np.sqrt(len(defined))), horizon)
-            included = model_confidence_set(defined, level, block=block, seed=seed).included
+            included = _confidence_set(defined, level, horizon, seed).included
             members[key] = means.index.isin(included)
     return means, members

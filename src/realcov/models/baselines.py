@@ -10,7 +10,7 @@ from realcov._types import Floats
 from realcov.errors import InputError, unknown
 from realcov.models.base import Block, Model, Output, Plan, Sample, Windows
 from realcov.models.of_returns import OfReturns, Stretch
-from realcov.spaces.checkpoint import NOT_DEFINITE, SINGULAR, exceeds
+from realcov.spaces.checkpoint import not_definite
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,7 +53,7 @@ class Ewma(Model):
 
 def _at_origins(means: Floats, windows: Windows) -> Block:
     values = means[windows.origins]
-    return Block(values, {NOT_DEFINITE: int((~exceeds(values, SINGULAR)).sum())})
+    return Block(values, not_definite(values))
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -23,11 +23,9 @@ from realcov.models.har import Har
 from realcov.models.lags import Lags, coming_mean
 from realcov.spaces.base import Space
 from realcov.spaces.checkpoint import (
-    NOT_DEFINITE,
-    SINGULAR,
     checked,
-    exceeds,
     join_scale,
+    not_definite,
     split_scale,
 )
 from realcov.spaces.correlation import Dcd
@@ -174,7 +172,7 @@ class InSpace(Model):
             forecasts = join_scale(np.sqrt(scale.values), forecasts)
             events.append(scale.events)
         if self.output == "matrices":
-            events.append({NOT_DEFINITE: int((~exceeds(forecasts, SINGULAR)).sum())})
+            events.append(not_definite(forecasts))
         return Block(forecasts, tally(events), slopes)
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from realcov._types import Floats, Ints
 from realcov.errors import InputError, unknown
 from realcov.models.base import NOT_CONVERGED, Block, Model, Plan, Sample, Windows
-from realcov.spaces.checkpoint import NOT_DEFINITE, SINGULAR, exceeds, join_scale
+from realcov.spaces.checkpoint import SINGULAR, exceeds, join_scale, not_definite
 
 LEVELLED = "forecasts of returns scaled to the level of the measure"
 
@@ -93,4 +93,4 @@ class OfReturns(Model):
         events = {NOT_CONVERGED: failed, LEVELLED: len(values) * (self.level == "measure")}
         if self.output == "variances":
             return Block(values[:, 0], events)
-        return Block(values, events | {NOT_DEFINITE: int((~exceeds(values, SINGULAR)).sum())})
+        return Block(values, events | not_definite(values))

@@ -41,12 +41,11 @@ def weights_of(backtest: Backtest, model: str) -> Forecasts:
     """A model's weights, which are NaN where `definite_matrices` is."""
     if backtest[model].output == "weights":
         return backtest[model]
-
-    def solve() -> Forecasts:
+    if model not in backtest._weights:
         own = definite_matrices(backtest, model)
-        return Forecasts("weights", free_weights(own.values), own.events, own.refit_every)
-
-    return backtest._shared(("weights", model), solve)
+        weights = free_weights(own.values)
+        backtest._weights[model] = Forecasts("weights", weights, own.events, own.refit_every)
+    return backtest._weights[model]
 
 
 def as_weights(backtest: Backtest) -> Backtest:

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 from joblib import Parallel, delayed
 from numpy.typing import ArrayLike
-from threadpoolctl import threadpool_limits
 
 from realcov._types import Floats
+from realcov.backtest.tasks import one_blas_thread
 from realcov.errors import InputError
 from realcov.solvers.min_variance import free_weights
 
@@ -131,6 +131,6 @@ def _solve(matrix: Floats, held: Floats, gross: float, trade: float, allow_cash:
 
 def limited_weights(matrices: Floats, *, jobs: int = 1, **limits: Any) -> Floats:
     """`minimum_variance` for each of (days, assets, assets), each from the same start."""
-    with threadpool_limits(1, "blas"):
+    with one_blas_thread():
         tasks = (delayed(minimum_variance)(each, **limits) for each in matrices)
         return np.array(Parallel(jobs, prefer="threads")(tasks))

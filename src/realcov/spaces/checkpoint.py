@@ -39,6 +39,11 @@ def exceeds(matrices: Floats, floor: float) -> Bools:
     return finite
 
 
+def not_definite(forecasts: Floats) -> dict[str, int]:
+    """The event that counts the forecasts with which an optimizer could not work."""
+    return {NOT_DEFINITE: int((~exceeds(forecasts, SINGULAR)).sum())}
+
+
 def floored(matrices: Floats, floor: float = FLOOR) -> Floats:
     """Raise the correlation matrix's eigenvalues to `floor`, and keep the variances."""
     deviations, correlations = split_scale(matrices)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from realcov._types import Bools, Floats, Ints
-from realcov.data.intraday import IntradayReturns
+from realcov.data.intraday import IntradayReturns, log_prices
 from realcov.measures.estimators.mrc import THETA
 from realcov.solvers.compiled import compiled, helper
 from realcov.solvers.ticks import refresh_rows
@@ -25,9 +25,9 @@ def cholesky_covariance(returns: IntradayReturns) -> Floats:
         day = returns.values[d, :count]
         fresh = np.ones(day.shape, bool) if returns.fresh is None else returns.fresh[d, :count]
         order = np.argsort(-fresh.sum(axis=0), kind="stable")
-        levels = np.vstack([np.zeros_like(day[:1]), day.cumsum(axis=0)])
+        levels = log_prices(day)
         slopes, residual, own = _factor(
-            *(np.ascontiguousarray(x[:, order]) for x in (levels, fresh))
+            np.ascontiguousarray(levels[:, order]), np.ascontiguousarray(fresh[:, order])
         )
         matrix = (slopes * residual) @ slopes.T
         scale = np.sqrt(own / np.where(np.diag(matrix) > 0, np.diag(matrix), 1.0))

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from realcov._types import Floats
-from realcov.data.intraday import IntradayReturns
+from realcov.data.intraday import IntradayReturns, log_prices
 
 _PARZEN_CONSTANT = 3.5134
 _SPARSE_RETURNS = 20  # a day, as with twenty-minute returns
@@ -31,7 +31,7 @@ def kernel_bandwidth(day: Floats) -> int:
     """
     count = len(day)
     step = max(round(count / _SPARSE_RETURNS), 1)
-    levels = np.vstack([np.zeros_like(day[:1]), day.cumsum(axis=0)])
+    levels = log_prices(day)
     sparse = ((levels[step:] - levels[:-step]) ** 2).mean(axis=0) * count / step
     noise = (day**2).mean(axis=0) / 2
     ratios = noise[sparse > 0] / sparse[sparse > 0]

@@ -3,10 +3,8 @@
 from collections.abc import Callable
 from functools import partial
 
-import numpy as np
-
 from realcov._types import Floats
-from realcov.data.intraday import IntradayReturns
+from realcov.data.intraday import IntradayReturns, log_prices
 
 Products = Callable[[Floats, int], Floats]
 
@@ -28,7 +26,7 @@ def two_scales(day: Floats, products: Products, slow: int | None = None) -> Floa
     if count < 2:
         return day.T @ day
     slow = slow or max(round(count ** (2 / 3) / 4), 2)
-    levels = np.vstack([np.zeros_like(day[:1]), day.cumsum(axis=0)])
+    levels = log_prices(day)
     share = (count - slow + 2) / (slow * (count + 1))
     sparse = products(levels[slow:] - levels[:-slow], slow) / slow
     return (sparse - share * products(day, 1)) / (1 - share)
