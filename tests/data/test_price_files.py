@@ -149,6 +149,15 @@ def test_parquet_excel_r_and_pandas(tmp_path):
 
 
 @pytest.mark.parametrize(
+    ("source", "message"),
+    [(None, "NoneType objects"), ([[1.0]], "float objects"), ({"A": "a.csv"}, "'A' must be a")],
+)
+def test_other_objects_are_refused_by_name(source, message):
+    with pytest.raises(InputError, match=message):
+        read_prices(source)
+
+
+@pytest.mark.parametrize(
     ("text", "message", "cure"),
     [
         (

@@ -51,9 +51,12 @@ def read_tables(
     elif isinstance(sources, str | PathLike):
         for path in files_of(sources):
             yield from _of_file(path, reading, required, prices)
-    else:
+    elif isinstance(sources, Iterable):
         for source in sources:
             yield from read_tables(source, reading, required, prices)
+    else:
+        kind = type(sources).__name__
+        raise InputError(f"Cannot read {kind} objects. Pass file names or pandas objects.")
 
 
 def read_table(source: Source, reading: Reading, required: Collection[str] = ()) -> Table:
@@ -167,6 +170,8 @@ def _cell_text(cell: object) -> str:
 
 
 def _of_frame(given: Frame, origin: str, file_name: str, reading: Reading) -> Table:
+    if not isinstance(given, Frame):
+        raise InputError(f"{origin} must be a pandas object, not {type(given).__name__}.")
     if isinstance(given, pd.Series):
         given = given.to_frame("value" if given.name is None else given.name)
     names, assets = [str(name).strip() for name in given.columns], []
