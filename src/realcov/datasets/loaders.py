@@ -7,7 +7,7 @@ import pandas as pd
 from realcov.core.daily import Measures
 from realcov.core.intraday import IntradayReturns
 from realcov.core.prices import Prices
-from realcov.datasets import b3, fx5, published
+from realcov.datasets import b3, fx5, nse49, published
 from realcov.datasets.registry import dataset
 from realcov.errors import InputError, expect, unknown
 from realcov.io.price_files import read_prices
@@ -21,7 +21,7 @@ from realcov.spaces.checkpoint import SINGULAR, exceeds
 _FX5_GRIDS = {"1min": 1, "5min": 5}
 
 
-def load_intraday(name: str, every: str = "5min") -> IntradayReturns:
+def load_intraday(name: str, every: str | None = None) -> IntradayReturns:
     """The intraday returns of a data set that has prices.
 
     Parameters
@@ -29,7 +29,8 @@ def load_intraday(name: str, every: str = "5min") -> IntradayReturns:
     name
         As for `load`.
     every
-        The length of a return: ``"5min"``, or for ``fx5`` also ``"1min"``.
+        The length of a return. It is ``"5min"``, and ``"15min"`` for ``nse49``. ``fx5`` also has
+        ``"1min"``.
 
     Returns
     -------
@@ -45,11 +46,13 @@ def load_intraday(name: str, every: str = "5min") -> IntradayReturns:
     expect(name, str, "A data set is named by text")
     if name not in INTRADAY:
         raise unknown("data set of intraday prices", name, INTRADAY)
+    usual = "15min" if name == "nse49" else "5min"
+    every = usual if every is None else every
     expect(every, str, "every is a length of time as text, such as '5min'")
     if name == "fx5" and every in _FX5_GRIDS:
         return fx5.intraday(_FX5_GRIDS[every])
-    if every != "5min":
-        raise InputError(f"{name} has no grid {every!r}. Use '5min', or for fx5 also '1min'.")
+    if every != usual:
+        raise InputError(f"{name} has no grid {every!r}. Use {usual!r}, or for fx5 also '1min'.")
     return INTRADAY[name]()
 
 
@@ -96,6 +99,7 @@ def load_prices(name: str) -> Prices:
 INTRADAY: dict[str, Callable[[], IntradayReturns]] = {
     "b3": lambda: IntradayReturns.from_prices(b3.prices()),
     "fx5": fx5.intraday,
+    "nse49": nse49.intraday,
     "us50": lambda: sample_returns(clean_prices(load_prices("us50"), all_rules=False)),
 }
 DAILY: dict[str, Callable[[], Measures]] = {
@@ -110,5 +114,6 @@ CLOSE_TO_CLOSE: dict[str, Callable[[], pd.DataFrame]] = {
     "b3": b3.daily_returns,
     "dow10": lambda: published.dow10_returns("close-to-close"),
     "fx5": fx5.daily_returns,
+    "nse49": nse49.daily_returns,
 }
 NAMES = (*INTRADAY, *DAILY)
