@@ -1,147 +1,164 @@
-"""Statistics of daily data with their sampling error, and means of them over samples.
+"""Statistics of daily data, means of them over cases and data sets, and their intervals.
 
-A smooth statistic is, to first order, its true value plus a sum of one term for each day: its
-*influence*. The long-run variance of those terms gives its standard error. The terms are dated, so
-two statistics are correlated just as far as their samples share days.
+An estimate can be worked out again on any subset of its days. The jackknife needs no more, so it
+serves every statistic alike, and data sets that share days lose them together.
 """
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import reduce
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
-from scipy.ndimage import uniform_filter1d
-from scipy.special import stdtrit
 
-from realcov._types import Floats
-from realcov.solvers.long_run import FEWEST_TERMS, cosine_terms, count_terms
+from realcov._types import Bools, Floats
+from realcov.evaluation.jackknife import block_starts, fewest_days, radius
 
 LEVEL = 0.9
-# With a smaller rest, simulated intervals around a crash cover far more than their level.
-_LEAST_REST = 1 / 3
+# Given some days, a row for each subset, which is true on the days that the subset keeps.
+Subsets: TypeAlias = Callable[[pd.DatetimeIndex], Bools]
+
+
+def _whole(days: pd.DatetimeIndex) -> Bools:
+    return np.ones((1, len(days)), bool)
 
 
 @dataclass(frozen=True, eq=False)
 class Estimate:
-    """``(value - truth) / error`` is Student's t with `freedom` degrees of freedom.
+    """`on` gives the statistic on each of several subsets of the `days`.
 
-    The error is NaN where the days are too few. The truth cannot exceed `ceiling`.
+    The statistic of a saving is the log of a ratio of losses, which is averaged and subtracted as
+    such. Only `value` and `interval` turn it into the share saved.
     """
 
-    value: float
-    error: float
-    freedom: float
-    influence: pd.Series
-    ceiling: float = np.inf
+    days: pd.DatetimeIndex
+    horizon: int
+    on: Callable[[Subsets], Floats]
+    is_saving: bool = False
 
-    @classmethod
-    def of(cls, value: float, influence: pd.Series, terms: int) -> "Estimate":
-        """From each day's influence, which adds up to zero, and a number of cosine terms."""
-        if terms < FEWEST_TERMS:
-            return cls(float(value), np.nan, np.nan, influence)
-        loadings = cosine_terms(influence.to_numpy(float), terms)
-        error = np.sqrt(len(influence) * np.mean(loadings**2))
-        return cls(float(value), float(error), terms, influence)
+    @property
+    def value(self) -> float:
+        return self._reported(self.on(_whole)[0])
 
     def interval(self, level: float = LEVEL) -> tuple[float, float]:
-        radius = float(stdtrit(self.freedom, (1 + level) / 2)) * self.error
-        return self.value - radius, float(np.minimum(self.value + radius, self.ceiling))
+        """NaN if the days are too few."""
+        if len(self.days) < fewest_days(self.horizon):
+            return np.nan, np.nan
+        starts = block_starts(self.days, self.horizon)
 
-    def resting_on(self, pieces: float) -> "Estimate":
-        """With no more degrees of freedom than the independent `pieces` of data that decide it."""
-        return replace(self, freedom=float(np.clip(pieces, FEWEST_TERMS, self.freedom)))
+        def without_each_block(days: pd.DatetimeIndex) -> Bools:
+            block = np.searchsorted(starts.to_numpy(), days.to_numpy(), side="right") - 1
+            return block != np.arange(len(starts))[:, None]
 
-    def __neg__(self) -> "Estimate":
-        return self.scaled(-1)
+        centre = self.on(_whole)[0]
+        reach = radius(self.on(without_each_block), level)
+        return self._reported(centre - reach), self._reported(centre + reach)
+
+    def since(self, first: pd.Timestamp) -> "Estimate":
+        """On the days from `first` on."""
+
+        def on(subsets: Subsets) -> Floats:
+            return self.on(lambda days: subsets(days) & (days >= first))
+
+        return replace(self, days=self.days[self.days >= first], on=on)
 
     def scaled(self, factor: float, shift: float = 0.0) -> "Estimate":
-        """``factor * statistic + shift``."""
-        value, error = factor * self.value + shift, abs(factor) * self.error
-        return Estimate(value, error, self.freedom, factor * self.influence)
+        """``factor * statistic + shift``. Half a saving of mean squares is that of their roots."""
+        return replace(self, on=lambda subsets: factor * self.on(subsets) + shift)
+
+    def __neg__(self) -> "Estimate":
+        """Of a saving, the share that the second saves of the first's loss."""
+        return self.scaled(-1)
+
+    def __sub__(self, other: "Estimate") -> "Estimate":
+        """Of two savings, the share by which the first's ratio of losses is below the other's."""
+        return _joined([self, other], lambda subsets: self.on(subsets) - other.on(subsets))
+
+    def _reported(self, statistic: float) -> float:
+        with np.errstate(over="ignore"):
+            return float(1 - np.exp(-statistic) if self.is_saving else statistic)
+
+
+def _of_rows(statistic: Callable[[Floats], Floats], daily: pd.DataFrame, horizon: int) -> Estimate:
+    """`statistic` takes a row of the columns' means for each subset. It skips incomplete days."""
+    daily = daily.dropna().sort_index()
+    days = pd.DatetimeIndex(daily.index)
+    values = daily.to_numpy(float)
+
+    def on(subsets: Subsets) -> Floats:
+        kept = subsets(days)
+        with np.errstate(divide="ignore", invalid="ignore"):  # a subset may keep none of the days
+            return statistic(kept @ values / kept.sum(axis=1, keepdims=True))
+
+    return Estimate(days, horizon, on)
 
 
 def saving(first: pd.Series, second: pd.Series, horizon: int = 1) -> Estimate:
-    """The share of the second's mean loss that the first saves, on the days that both have.
+    """The share of the second's mean loss that the first saves, on the days that both have."""
 
-    A crisis that holds most of the loss sets the ratio, and so hides its own error. As in a block
-    jackknife, each day's error is therefore measured against the rest of the sample, and the
-    degrees of freedom are the effective number of stretches over which the loss is spread.
-    """
-    both = pd.concat([first, second], axis=1, sort=True).dropna()
-    a, b = both.to_numpy(float).T
-    terms, ratio = count_terms(len(both), horizon), a.sum() / b.sum()
-    influence = pd.Series((ratio * b - a) / b.sum(), both.index)
-    if terms < FEWEST_TERMS:
-        return Estimate.of(1 - ratio, influence, terms)
-    width = len(b) // terms
-    nearby = uniform_filter1d(b / b.sum(), width, mode="constant") * width  # its stretch's share
-    influence *= (1 - 1 / terms) / np.maximum(1 - nearby, _LEAST_REST)
-    estimate = Estimate.of(1 - ratio, influence - influence.mean(), terms)
-    return replace(estimate, ceiling=1.0).resting_on(1 / np.average(nearby, weights=b))
+    def log_ratio(means: Floats) -> Floats:
+        ours, theirs = np.maximum(means, 0).T  # rounding may dip a loss below zero
+        return np.log(theirs / ours)
+
+    both = pd.concat([first, second], axis=1, sort=True)
+    return replace(_of_rows(log_ratio, both, horizon), is_saving=True)
 
 
 def of_means(
-    statistic: Callable[[pd.Series], float], daily: pd.DataFrame, horizon: int = 1
+    statistic: Callable[[pd.DataFrame], pd.Series], daily: pd.DataFrame, horizon: int = 1
 ) -> Estimate:
     """Any smooth `statistic` of the columns' means, such as a difference of two Sharpe ratios."""
-    daily = daily.dropna().astype(float)
-    means = daily.mean()
-    influence = pd.Series(0.0, daily.index)
-    for name, step in (1e-5 * daily.std()).items():
-        if step > 0:
-            nudge = step * (means.index == name)
-            slope = (statistic(means + nudge) - statistic(means - nudge)) / (2 * step)
-            influence += slope * (daily[name] - means[name]) / len(daily)
-    return Estimate.of(statistic(means), influence, count_terms(len(daily), horizon))
+    names = daily.columns
+    return _of_rows(
+        lambda means: np.asarray(statistic(pd.DataFrame(means, columns=names))), daily, horizon
+    )
 
 
 def coefficient(target: pd.Series, regressors: pd.DataFrame, name: str) -> Estimate:
-    """The slope of the regressor `name`, by least squares with a constant.
+    """The slope of the regressor `name`, by least squares with a constant."""
+    scales = regressors.std()
+    design = np.column_stack([(regressors - regressors.mean()) / scales, np.ones(len(target))])
+    products = np.einsum("dj,dk->djk", design, np.column_stack([design, target]))
 
-    One extreme day can set a slope. So each residual is that of the fit without its own day, and
-    the degrees of freedom are at most the effective number of days that the slope rests on.
+    def slope(means: Floats) -> Floats:
+        moments = np.nan_to_num(means).reshape(-1, *products.shape[1:])
+        slopes = np.linalg.pinv(moments[..., :-1]) @ moments[..., -1:]
+        return slopes[:, regressors.columns.get_loc(name), 0] / scales[name]
+
+    return _of_rows(slope, pd.DataFrame(products.reshape(len(target), -1), target.index), 1)
+
+
+def mean_of(cases: Sequence[Estimate]) -> Estimate:
+    """Of one data set's cases, with equal weights."""
+    return _weighted(cases, np.sign)
+
+
+def pool(datasets: Sequence[Estimate]) -> Estimate:
+    """The mean of data sets, each weighed by its days.
+
+    Weights by estimated precision would favour the samples that happen to lack a crisis.
     """
-    design = np.column_stack([regressors / regressors.std(), np.ones(len(target))])
-    weights = np.linalg.pinv(design)
-    residuals = target - design @ (weights @ target.to_numpy())
-    leverage = np.einsum("dk,kd->d", design, weights)
-    own = weights[regressors.columns.get_loc(name)] / regressors[name].std()
-    influence = own * residuals / (1 - leverage)
-    estimate = Estimate.of(own @ target, influence - influence.mean(), count_terms(len(target)))
-    reliance = own**2 / (1 - leverage)
-    return estimate.resting_on(reliance.sum() ** 2 / np.sum(reliance**2))
+    return _weighted(datasets, lambda days: days)
 
 
-def mean_of(parts: Sequence[Estimate]) -> Estimate:
-    """With equal weights. The parts may cover any days, shared or not.
+def _weighted(parts: Sequence[Estimate], weigh: Callable[[Floats], Floats]) -> Estimate:
+    """`weigh` takes the number of days that each subset keeps of each part."""
 
-    Each part keeps its own standard error, from its own days. Only their correlations come from
-    the common calendar, where a short sample would have too few cosine terms to itself.
-    """
-    if len(parts) == 1:
-        return parts[0]
-    dated = pd.concat([part.influence for part in parts], axis=1, sort=True)
-    present, influence = dated.notna().to_numpy(float), dated.fillna(0.0)
-    value = float(np.mean([part.value for part in parts]))
-    errors = np.array([part.error for part in parts]) / len(parts)
-    freedoms = np.array([part.freedom for part in parts], float)
-    if not errors.sum() > 0:
-        return Estimate(value, float(errors.sum()), freedoms.min(), influence.mean(axis=1))
-    days = present.sum(axis=0)
-    terms = round(len(dated) * (freedoms / days).min())
-    correlation = _cosines_between(cosine_terms(influence.to_numpy(), terms))
-    error = float(np.sqrt(max(errors @ correlation @ errors, 0)))
-    # Satterthwaite's rule: parts on the same days add no degrees of freedom, others add theirs.
-    noise = errors**2 / np.sum(errors**2) / np.sqrt(freedoms)
-    freedom = float(1 / (noise @ _cosines_between(present) @ noise))
-    ceiling = float(np.mean([part.ceiling for part in parts]))
-    return Estimate(value, error, freedom, influence.mean(axis=1), ceiling)
+    def on(subsets: Subsets) -> Floats:
+        weights = weigh(np.array([subsets(part.days).sum(axis=1) for part in parts], float))
+        results = np.where(weights > 0, [part.on(subsets) for part in parts], 0.0)
+        with np.errstate(invalid="ignore"):
+            return (weights * results).sum(axis=0) / weights.sum(axis=0)
+
+    return parts[0] if len(parts) == 1 else _joined(parts, on)
 
 
-def _cosines_between(columns: Floats) -> Floats:
-    lengths = np.linalg.norm(columns, axis=0)
-    units = columns / np.where(lengths > 0, lengths, 1)
-    return units.T @ units
+def _joined(parts: Sequence[Estimate], on: Callable[[Subsets], Floats]) -> Estimate:
+    if len({part.is_saving for part in parts}) > 1:
+        raise ValueError("A saving cannot be combined with a statistic of another kind.")
+    days = reduce(pd.DatetimeIndex.union, (part.days for part in parts))
+    return Estimate(days, max(part.horizon for part in parts), on, parts[0].is_saving)
 
 
 def least_of(rivals: Sequence[Estimate], level: float = LEVEL) -> tuple[float, float, float]:
