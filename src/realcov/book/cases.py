@@ -1,14 +1,14 @@
 """The cases of a contrast, and the one place that pools them."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from realcov.evaluation.estimates import Estimate, least_of, mean_of, saving
+from realcov.evaluation.estimates import Estimate, least_of, mean_of, pool, saving
 
 ALL = "all"
 RECENT = "all, from 2023"
@@ -20,14 +20,13 @@ class Case:
     """One effect on one data set, positive if the finding is right.
 
     A finding that must hold against each of several rivals, or under each of several conditions,
-    names that as the `rival`. `recent` is the effect on the days from 2023 on.
+    names that as the `rival`.
     """
 
     dataset: str
     name: str
     estimate: Estimate
     rival: str = ""
-    recent: Estimate | None = None
 
 
 class Scored(NamedTuple):
@@ -46,6 +45,10 @@ class Effect(NamedTuple):
     low: float
     high: float
 
+    @classmethod
+    def of(cls, estimate: Estimate) -> "Effect":
+        return cls(estimate.value, *estimate.interval())
+
     def text(self, unit: str = "") -> str:
         """As in "5.2% [3.1%, 7.0%]". With a `unit` the effect is no share."""
         if unit:
@@ -58,6 +61,16 @@ class Effect(NamedTuple):
 
     def __str__(self) -> str:
         return self.text()
+
+
+class Evidence(NamedTuple):
+    """A row of ``evidence.csv``, without the finding's id."""
+
+    dataset: str
+    case: str
+    effect: Effect
+    rival: str
+    days: int
 
 
 def duels(scored: Iterable[Scored], first: str, *rivals: str) -> list[Case]:
@@ -76,12 +89,8 @@ def _duel(scored: Scored, first: str, rival: str) -> Case:
     name = scored.case
     if unscored := int(pair.isna().any(axis=1).sum()):
         name += f" (without {unscored} days that have no loss)"
-    whole = saving(pair["first"], pair["rival"], scored.horizon)
-    case = Case(scored.dataset, name, whole, rival)
-    if pair.index[-1] < RECENT_FROM:
-        return case
-    late = pair.loc[RECENT_FROM:]
-    return replace(case, recent=saving(late["first"], late["rival"], scored.horizon))
+    estimate = saving(pair["first"], pair["rival"], scored.horizon)
+    return Case(scored.dataset, name, estimate, rival)
 
 
 def as_rival(rival: str, cases: Iterable[Case]) -> list[Case]:
@@ -90,38 +99,61 @@ def as_rival(rival: str, cases: Iterable[Case]) -> list[Case]:
 
 
 def pooled(cases: Sequence[Case]) -> Effect:
-    """The mean over the data sets of the mean over their cases; against the best of any rivals."""
-    return _least(_by_rival(cases).values())
+    """Over the data sets, by their days, and against the best of any rivals."""
+    return Effect(*least_of(list(_by_rival(cases).values())))
 
 
 def by_rival(cases: Sequence[Case]) -> dict[str, Effect]:
     """The pooled effect against each rival by itself."""
-    return {rival: _least([estimate]) for rival, estimate in _by_rival(cases).items()}
+    return {rival: Effect.of(estimate) for rival, estimate in _by_rival(cases).items()}
 
 
-def evidence(cases: Sequence[Case]) -> dict[tuple[str, str], Effect]:
-    """The effect in each data set as a whole, and in each of its cases."""
-    effects = {}
-    for dataset, own in _grouped(cases, lambda case: case.dataset).items():
-        effects[dataset, ALL] = pooled(own)
-        recent = [replace(case, estimate=case.recent) for case in own if case.recent]
-        if recent and own[0].estimate.influence.index[0] < RECENT_FROM:
-            effects[dataset, RECENT] = pooled(recent)
-        if len(named := _grouped(own, lambda case: case.name)) > 1:
-            effects |= {(dataset, name): pooled(each) for name, each in named.items()}
-    return effects
+def best_rival(cases: Sequence[Case]) -> str:
+    """The one that sets the pooled effect."""
+    values = {rival: estimate.value for rival, estimate in _by_rival(cases).items()}
+    return min(values, key=values.__getitem__, default="")
+
+
+def by_dataset(cases: Sequence[Case]) -> dict[str, Effect]:
+    """The effect on each data set, against the rival that sets the pooled effect."""
+    best = best_rival(cases)
+    own = [case for case in cases if case.rival == best]
+    return {dataset: Effect.of(estimate) for dataset, estimate in _by_dataset(own).items()}
+
+
+def evidence(cases: Sequence[Case]) -> Iterator[Evidence]:
+    """Each data set against each rival. Against the best, also its cases and its recent days."""
+    best = best_rival(cases)
+    for dataset, in_dataset in _grouped(cases, lambda case: case.dataset).items():
+        for rival, own in _grouped(in_dataset, lambda case: case.rival).items():
+            estimates = _parts(own) if rival == best else {f"against {rival}": _mean(own)}
+            for name, estimate in estimates.items():
+                yield Evidence(dataset, name, Effect.of(estimate), rival, len(estimate.days))
+
+
+def _parts(cases: Sequence[Case]) -> dict[str, Estimate]:
+    whole = _mean(cases)
+    parts = {ALL: whole}
+    if whole.days.min() < RECENT_FROM <= whole.days.max():
+        parts[RECENT] = whole.since(RECENT_FROM)
+    named = _grouped(cases, lambda case: case.name)
+    if len(named) > 1:
+        parts |= {name: _mean(own) for name, own in named.items()}
+    return parts
+
+
+def _mean(cases: Sequence[Case]) -> Estimate:
+    return mean_of([case.estimate for case in cases])
+
+
+def _by_dataset(cases: Sequence[Case]) -> dict[str, Estimate]:
+    datasets = _grouped(cases, lambda case: case.dataset)
+    return {dataset: _mean(own) for dataset, own in datasets.items()}
 
 
 def _by_rival(cases: Sequence[Case]) -> dict[str, Estimate]:
-    estimates = {}
-    for rival, own in _grouped(cases, lambda case: case.rival).items():
-        datasets = _grouped(own, lambda case: case.dataset).values()
-        estimates[rival] = mean_of([mean_of([case.estimate for case in x]) for x in datasets])
-    return estimates
-
-
-def _least(estimates: Iterable[Estimate]) -> Effect:
-    return Effect(*least_of(list(estimates)))
+    rivals = _grouped(cases, lambda case: case.rival)
+    return {rival: pool(list(_by_dataset(own).values())) for rival, own in rivals.items()}
 
 
 def _grouped(cases: Iterable[Case], key: Callable[[Case], str]) -> dict[str, list[Case]]:

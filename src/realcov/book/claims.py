@@ -46,7 +46,7 @@ class Claim:
 
 @dataclass(frozen=True)
 class Grade:
-    """A row of ``claims.csv``. Only a finding that is a contrast has the last five cells."""
+    """A row of ``claims.csv``. The cells from `effect` on are those of findings."""
 
     id: str
     paper: str
@@ -62,6 +62,9 @@ class Grade:
     high: str = ""
     published_effect: str = ""
     margin: str = ""
+    own_data: str = ""
+    remark: str = ""
+    rival: str = ""
 
 
 def read_claims(path: Path) -> list[Claim]:
@@ -146,7 +149,7 @@ def drifted(committed: list[Grade], fresh: list[Grade], tolerance: float = 1e-6)
         # An effect is a difference, so its digits are those of the losses and not its own.
         effects = zip((old.effect, old.low, old.high), (new.effect, new.low, new.high), strict=True)
         return (
-            (old.verdict, old.published) == (new.verdict, new.published)
+            (old.verdict, old.own_data, old.published) == (new.verdict, new.own_data, new.published)
             and close(old.ours, new.ours)
             and all(close(a, b, floor=tolerance) for a, b in effects)
         )

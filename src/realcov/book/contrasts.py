@@ -1,7 +1,7 @@
 """How each finding is to be tested, as declared in ``replication/contrasts/``, and its verdict."""
 
-import math
 import tomllib
+from collections.abc import Collection
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
@@ -9,21 +9,25 @@ from typing import Literal
 from realcov.book.cases import Effect
 
 SUPPORTED, NOT_SUPPORTED, INCONCLUSIVE = "supported", "not supported", "inconclusive"
+HOLDS, FAILS, UNSETTLED = "holds", "fails", "unsettled"
+SMALLER, MIXED = "smaller", "mixed"
 
 
 @dataclass(frozen=True)
 class Contrast:
     """A table of ``replication/contrasts/<chapter>.toml``, named by the finding's key.
 
-    The `kind` is ``beats`` (A beats B), ``alike`` (A is like B, within `margin`), ``fact`` (about
-    the paper's own sample, with no effect) or ``unsettled`` (a fact that depends on a lost seed or
-    an unstated choice). `effect` says in words what is measured in which cases, and `samples` on
-    which data sets. An effect is a share, unless it has a `unit`. `published_from` says how the
-    `published_effect` follows from the paper. `limit` says why there is no interval, or why there
-    are fewer than three data sets.
+    The `kind` is ``beats`` (A beats B), ``no-gain`` (A gains less than `margin` on B), ``alike``
+    (A is like B, within `margin`) or ``fact`` (about the paper's own sample, with no effect).
+
+    `effect` says in words what is measured in which cases, and `samples` on which data sets. It is
+    positive if the finding is right, so for ``no-gain`` it is what B saves of A's loss. An effect
+    is a share, unless it has a `unit`. `published_from` says how the `published_effect` follows
+    from the paper. `limit` says why there is no interval, or why there are fewer than three data
+    sets. `unsettled` says why the paper's own data cannot decide, such as a lost seed.
     """
 
-    kind: Literal["beats", "alike", "fact", "unsettled"] = "fact"
+    kind: Literal["beats", "no-gain", "alike", "fact"] = "fact"
     effect: str = ""
     samples: tuple[str, ...] = ()
     unit: str = ""
@@ -31,24 +35,48 @@ class Contrast:
     published_effect: float | None = None
     published_from: str = ""
     limit: str = ""
+    unsettled: str = ""
 
     @property
     def has_effect(self) -> bool:
-        return self.kind in ("beats", "alike")
+        return self.kind != "fact"
 
-    def verdict(self, holds: bool, effect: Effect | None) -> str:
+    def own_data(self, holds: bool) -> str:
+        """The answer on the paper's own data, given whether the finding's rule holds there."""
+        if self.unsettled:
+            return UNSETTLED
+        return HOLDS if holds else FAILS
+
+    def verdict(self, own_data: str, effect: Effect) -> str:
+        """Whether the finding carries over. An effect without an interval decides nothing."""
         if self.kind == "fact":
-            return SUPPORTED if holds else NOT_SUPPORTED
-        if not self.has_effect or effect is None or math.isnan(effect.low):
-            return INCONCLUSIVE
-        if self.margin is not None:
-            if -self.margin < effect.low and effect.high < self.margin:
-                return SUPPORTED
-            is_outside = effect.low > self.margin or effect.high < -self.margin
-            return NOT_SUPPORTED if is_outside else INCONCLUSIVE
-        if effect.low > 0:
-            return SUPPORTED
-        return NOT_SUPPORTED if effect.high < (self.published_effect or 0) / 2 else INCONCLUSIVE
+            return _decided(own_data == HOLDS, own_data == FAILS)
+        if self.kind == "beats":
+            return _decided(effect.low > 0, effect.high < self._half_published)
+        margin = self.margin or 0.0
+        if self.kind == "no-gain":
+            return _decided(effect.low > -margin, effect.high < -margin)
+        is_inside = -margin < effect.low and effect.high < margin
+        return _decided(is_inside, effect.low > margin or effect.high < -margin)
+
+    def remark(self, effect: Effect, samples: Collection[Effect]) -> str:
+        """What the verdict alone would hide, given the effect on each data set."""
+        remarks = []
+        if self.kind == "beats" and effect.low > 0 and effect.high < self._half_published:
+            remarks.append(SMALLER)
+        if any(one.low > other.high for one in samples for other in samples):
+            remarks.append(MIXED)
+        return ", ".join(remarks)
+
+    @property
+    def _half_published(self) -> float:
+        return (self.published_effect or 0.0) / 2
+
+
+def _decided(is_supported: bool, is_refuted: bool) -> str:
+    if is_supported:
+        return SUPPORTED
+    return NOT_SUPPORTED if is_refuted else INCONCLUSIVE
 
 
 def read_contrasts(root: Path, chapter: str) -> dict[str, Contrast]:

@@ -63,13 +63,18 @@ class Finding:
     """The finding ``<chapter>.<key>``.
 
     It `holds` or not by the letter of its rule, on the main sample, and `evidence` gives the
-    numbers for that. Its verdict comes from the `cases` of its contrast, on all samples.
+    numbers for that. Where that sample is the study's, this is the answer on its own data. Whether
+    it carries over comes from the `cases` of its contrast, on all samples.
+
+    All this is by the method that the study ran. If the study describes another, `as_described`
+    is the same finding by that one.
     """
 
     key: str
     holds: object
     evidence: str
     cases: Sequence[Case] = ()
+    as_described: "Finding | None" = None
     maker: str = field(default_factory=_maker, init=False)
 
 

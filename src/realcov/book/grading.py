@@ -8,25 +8,51 @@ import numpy as np
 import pandas as pd
 
 from realcov.book import cases
-from realcov.book.cases import Effect
+from realcov.book.cases import Effect, Evidence
 from realcov.book.claims import Claim, Grade, Grader, read_claims
 from realcov.book.contrasts import Contrast, read_contrasts
 from realcov.book.exhibits import Finding, Table
 from realcov.book.project import ROOT
 from realcov.book.setting import Setting
+from realcov.report.markup import listing
 from realcov.report.tables import label
 
-EVIDENCE_COLUMNS = ["id", "dataset", "case", "effect", "low", "high"]
+EVIDENCE_COLUMNS = ["id", "dataset", "case", "effect", "low", "high", "rival", "days"]
 PATTERN_COLUMNS = ["table", "item", "published", "ours"]
 
 
 class Verdict(NamedTuple):
-    """A finding as judged. `samples` has the effect on each data set, and `rivals` against each."""
+    """A finding as judged.
+
+    `rivals` has the pooled effect against each rival. `rival` is the one that sets the `effect`,
+    and `samples` has the effect against it on each data set.
+    """
 
     verdict: str
+    own_data: str
+    remark: str
     effect: Effect
+    rival: str
     samples: dict[str, Effect]
     rivals: dict[str, Effect]
+    as_described: "Verdict | None"
+
+
+def judge(finding: Finding, contrast: Contrast, has_own_data: bool) -> Verdict:
+    effect = cases.pooled(finding.cases) if finding.cases else Effect(np.nan, np.nan, np.nan)
+    own_data = contrast.own_data(bool(finding.holds)) if has_own_data else ""
+    samples = cases.by_dataset(finding.cases)
+    described = finding.as_described
+    return Verdict(
+        verdict=contrast.verdict(own_data, effect),
+        own_data=own_data,
+        remark=contrast.remark(effect, samples.values()),
+        effect=effect,
+        rival=cases.best_rival(finding.cases),
+        samples=samples,
+        rivals=cases.by_rival(finding.cases),
+        as_described=judge(described, contrast, has_own_data) if described else None,
+    )
 
 
 class Grading:
@@ -38,7 +64,7 @@ class Grading:
         self._of_numbers = Grader(info, data, setting.why_ungraded)
         self._of_findings = Grader(info, data, setting.why_no_verdicts)
         self._claims = {claim.id: claim for claim in read_claims(info.claims)}
-        self._evidence: dict[str, dict[tuple[str, str], Effect]] = {}
+        self._evidence: dict[str, list[Evidence]] = {}
         self._patterns: list[tuple[str, str, float, float]] = []
         self.contrasts = read_contrasts(ROOT, info.name)
         self.seen: dict[str, Grade] = {}
@@ -76,22 +102,23 @@ class Grading:
         claim = self._claims[f"{self._setting.info.name}.{finding.key}"]
         contrast = self.contrasts.get(claim.id, Contrast())
         self._check_samples(claim, contrast, finding)
-        effect = cases.pooled(finding.cases) if finding.cases else Effect(np.nan, np.nan, np.nan)
-        verdict = contrast.verdict(bool(finding.holds), effect)
-        grade = self._of_findings.finding(claim, bool(finding.holds), verdict, finding.evidence)
+        has_own_data = self._setting.info.same_data and not self._setting.why_ungraded
+        judged = judge(finding, contrast, has_own_data)
+        evidence = " ".join([finding.evidence, *_sentences(finding, contrast, judged)])
+        grade = self._of_findings.finding(claim, bool(finding.holds), judged.verdict, evidence)
         self.seen[claim.id] = replace(
             grade,
-            effect=_cell(effect.value),
-            low=_cell(effect.low),
-            high=_cell(effect.high),
+            effect=_cell(judged.effect.value),
+            low=_cell(judged.effect.low),
+            high=_cell(judged.effect.high),
             published_effect=_cell(contrast.published_effect),
             margin=_cell(contrast.margin),
+            own_data=judged.own_data,
+            remark=judged.remark if self._setting.is_book else "",
+            rival=judged.rival,
         )
-        effects = self._evidence[claim.id] = cases.evidence(finding.cases)
-        samples = {name: each for (name, case), each in effects.items() if case == cases.ALL}
-        self.verdicts[finding.key] = Verdict(
-            verdict, effect, samples, cases.by_rival(finding.cases)
-        )
+        self._evidence[claim.id] = list(cases.evidence(finding.cases))
+        self.verdicts[finding.key] = judged
         self.makers[claim.id] = finding.maker
 
     def _check_samples(self, claim: Claim, contrast: Contrast, finding: Finding) -> None:
@@ -113,15 +140,31 @@ class Grading:
     def evidence(self) -> pd.DataFrame:
         """The layout of ``evidence.csv``."""
         rows = [
-            (id_, *where, *effect)
+            (id_, row.dataset, row.case, *row.effect, row.rival, row.days)
             for id_ in self._claims
-            for where, effect in self._evidence.get(id_, {}).items()
+            for row in self._evidence.get(id_, [])
         ]
         return pd.DataFrame(rows, columns=EVIDENCE_COLUMNS)
 
     def patterns(self) -> pd.DataFrame:
         """The layout of ``patterns.csv``: losses over the baseline's, theirs and ours."""
         return pd.DataFrame(self._patterns, columns=PATTERN_COLUMNS)
+
+
+def _sentences(finding: Finding, contrast: Contrast, judged: Verdict) -> Iterator[str]:
+    """What a reader of ``claims.csv`` needs, and no cell holds."""
+    if len(judged.rivals) > 1:
+        yield f"The effect is set by {judged.rival}, on {listing(judged.samples)}."
+    if finding.cases and np.isnan(judged.effect.low):
+        yield "The forecasts are too few for an interval."
+    if judged.own_data and contrast.unsettled:
+        yield contrast.unsettled
+    if finding.as_described and judged.as_described:
+        letter = "holds" if finding.as_described.holds else "does not hold"
+        yield f"As described, the rule {letter}. {finding.as_described.evidence}"
+        if finding.as_described.cases:
+            effect = judged.as_described.effect.text(contrast.unit)
+            yield f"The effect is then {effect}: {judged.as_described.verdict}."
 
 
 def _why(table: Table, claim: Claim) -> str:

@@ -62,8 +62,9 @@ def findings_in_full(
         contrast = contrasts.get(grade.id, Contrast())
         samples = evidence[(evidence["id"] == grade.id) & evidence["case"].isin([ALL, RECENT])]
         effects = [
-            f"{dataset}{case.removeprefix(ALL)}: {Effect(*numbers).text(contrast.unit)}"
-            for _, dataset, case, *numbers in samples.itertuples(index=False)
+            f"{row.dataset}{row.case.removeprefix(ALL)}: "
+            + Effect(row.effect, row.low, row.high).text(contrast.unit)
+            for row in samples.itertuples()
         ]
         letter = "holds" if grade.ours == "yes" else "does not hold"
         lines = [

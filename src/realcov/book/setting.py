@@ -7,6 +7,8 @@ from typing import Any
 from realcov.book.chapter_data import ChapterData
 from realcov.book.inputs import check_parameters, names_in, resolve_further
 from realcov.book.project import ChapterInfo, chapter_info
+from realcov.core.daily import Measures
+from realcov.datasets.loaders import load
 from realcov.report.markup import listing
 
 
@@ -43,6 +45,16 @@ class Setting:
     @property
     def seed(self) -> int:
         return int(self.parameters["seed"])
+
+    def groups(self, name: str, size: int) -> dict[str, Measures]:
+        """A further data set in fixed groups of `size` assets, named as in "ADANIPORTS to BPCL".
+
+        The groups follow the alphabet, and the few assets that are left at its end are in none.
+        """
+        assets = sorted(self.samples.load(name).assets)
+        groups = [assets[i : i + size] for i in range(0, len(assets) - size + 1, size)]
+        start, end = self.parameters.get("start"), self.parameters.get("end")
+        return {f"{x[0]} to {x[-1]}": load(name, x).between(start, end) for x in groups}
 
     @property
     def why_ungraded(self) -> str:

@@ -24,7 +24,6 @@ from realcov.book.audits.correlation.run import (
 )
 from realcov.book.cases import Case, Scored, duels
 from realcov.core.daily import Measures
-from realcov.evaluation.estimates import Estimate, mean_of
 from realcov.measures.realized import realized_measures
 from realcov.report.markup import days
 
@@ -44,14 +43,9 @@ def in_space(model: str, space: str) -> str:
     return f"{model} in {space}"
 
 
-def _less(first: Estimate, second: Estimate) -> Estimate:
-    return mean_of([first, -second]).scaled(2)
-
-
 def difference(first: Case, second: Case) -> Case:
     """One effect less another, on the same days."""
-    recent = _less(first.recent, second.recent) if first.recent and second.recent else None
-    return replace(first, estimate=_less(first.estimate, second.estimate), recent=recent)
+    return replace(first, estimate=first.estimate - second.estimate)
 
 
 class Evidence:

@@ -10,7 +10,7 @@ from realcov.book.audits.estimators.run import ESTIMATORS, Run, experiment
 from realcov.book.cases import Effect
 from realcov.book.exhibits import Exhibits, Picture, Table
 from realcov.core.daily import Measures
-from realcov.evaluation.estimates import least_of, saving
+from realcov.evaluation.estimates import saving
 from realcov.report import figures
 from realcov.report.markup import listing
 
@@ -56,7 +56,7 @@ def scale_of_poet(run: Run) -> Exhibits:
 
 def _saved(new: pd.DataFrame, old: pd.DataFrame) -> Effect:
     """The share of the loss, averaged over the columns, that the `new` forms save."""
-    return Effect(*least_of([saving(new.mean(axis=1), old.mean(axis=1))]))
+    return Effect.of(saving(new.mean(axis=1), old.mean(axis=1)))
 
 
 def corrections(run: Run, corrected: Measures) -> Exhibits:

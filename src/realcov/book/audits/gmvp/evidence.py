@@ -8,7 +8,7 @@ import pandas as pd
 
 from realcov.backtest.results import Backtest
 from realcov.book.audits.gmvp.run import CONVENTIONAL, DCD, DIRECT, LOSSES, Run
-from realcov.book.cases import RECENT_FROM, Case, Scored, duels
+from realcov.book.cases import Case, Scored, duels
 from realcov.evaluation.estimates import Estimate, of_means
 from realcov.evaluation.losses import losses
 from realcov.portfolio.performance import weight_changes
@@ -71,14 +71,12 @@ def fees(run: Run) -> Iterator[Case]:
     for gamma in RISK_AVERSIONS:
         for panel, case, daily, _ in scored(run, "net of costs", partial(utility, gamma=gamma)):
             if len(daily):
-                late = daily.loc[RECENT_FROM:]
-                recent = _edge(late) if len(late) else None
-                yield Case(panel, case, _edge(daily), f"γ = {gamma}", recent)
+                yield Case(panel, case, _edge(daily), f"γ = {gamma}")
 
 
 def turned_round(cases: Iterable[Case]) -> list[Case]:
     """For a measure of which more is better."""
-    return [replace(x, estimate=-x.estimate, recent=-x.recent if x.recent else None) for x in cases]
+    return [replace(x, estimate=-x.estimate) for x in cases]
 
 
 def every_pair(daily: list[Scored], firsts: list[str], seconds: list[str]) -> list[Case]:

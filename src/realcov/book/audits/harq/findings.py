@@ -28,7 +28,7 @@ def _moments(x: pd.Series, y: pd.Series) -> pd.DataFrame:
 def correlation(one: Measures) -> Estimate:
     """Of RV with the square root of RQ."""
 
-    def statistic(m: pd.Series) -> float:
+    def statistic(m: pd.DataFrame) -> pd.Series:
         return (m.xy - m.x * m.y) / np.sqrt((m.xx - m.x**2) * (m.yy - m.y**2))
 
     rv, rq = one.variances().iloc[:, 0], one.variances("rq").iloc[:, 0]
@@ -38,7 +38,7 @@ def correlation(one: Measures) -> Estimate:
 def steadying(one: Measures) -> Estimate:
     """The share by which logs lower the coefficient of variation of the error's variance."""
 
-    def statistic(m: pd.Series) -> float:
+    def statistic(m: pd.DataFrame) -> pd.Series:
         return 1 - np.sqrt((m.yy / m.y**2 - 1) / (m.xx / m.x**2 - 1))
 
     noise = error_variances(one)

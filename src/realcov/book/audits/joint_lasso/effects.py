@@ -6,7 +6,7 @@ import pandas as pd
 
 from realcov.book.audits.joint_lasso.run import CALM, CRISIS, JOINT, OLS, Errors, Run
 from realcov.book.cases import Case, Scored, as_rival, duels
-from realcov.evaluation.estimates import mean_of, saving
+from realcov.evaluation.estimates import saving
 
 # The days of each data set. Those of the main one are the thesis's.
 CALM_DAYS = {"dow30_rv": slice("2010", None), "b3": slice(None, "2019"), "": CALM}
@@ -60,6 +60,6 @@ def extra_gain_when_short(run: Run) -> list[Case]:
     for dataset, errors in _errors(run, ALL_DAYS):
         long, short = _on_common_days(errors)
         for model in long.filter(JOINT):
-            gains = [saving(short[model], short[OLS]), -saving(long[model], long[OLS])]
-            cases.append(Case(dataset, model, mean_of(gains).scaled(2)))
+            extra = saving(short[model], short[OLS]) - saving(long[model], long[OLS])
+            cases.append(Case(dataset, model, extra))
     return cases

@@ -90,10 +90,8 @@ def leads(run: Run, every: str, version: str, best: dict[str, str]) -> list[Case
         if not experiment.stocks.has("returns"):
             continue
         gains = _by_matrix(experiment, every, version, earned)
-        late = gains.loc["2023":]
         for ratio, first in best.items():
             for rival in gains.columns.drop(first):
                 whole = lead(gains[first], gains[rival], ratio, below)
-                recent = lead(late[first], late[rival], ratio, below) if len(late) > 1 else None
-                cases.append(Case(dataset, ratio, whole, f"{first} over {rival}", recent))
+                cases.append(Case(dataset, ratio, whole, f"{first} over {rival}"))
     return cases

@@ -38,10 +38,11 @@ def results(run: Run) -> Exhibits:
         negative = sharpe["N"].xs("daily")
         cases = effects.leads(run, "daily", "As run", {"Sharpe ratio": "N"})
         lead = next(x.estimate for x in cases if (x.dataset, x.rival) == ("b3", "N over RC"))
+        low, high = lead.interval()
         yield f"""
             Rebalanced daily, $N$ has the best Sharpe ratio as run ({negative["As run"]:.3f}), and
             the worst with short sales ({negative["As described"]:.3f}). Either order could be luck:
-            as run, its lead over $RC$ is {lead.value:.3f}, with a standard error of
-            {lead.error:.3f}. What holds both ways is that $RC$ gives the calmest portfolio
+            as run, its lead over $RC$ is {lead.value:.3f}, with an interval from
+            {low:.3f} to {high:.3f}. What holds both ways is that $RC$ gives the calmest portfolio
             and trades least.
         """

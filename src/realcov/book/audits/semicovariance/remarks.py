@@ -7,7 +7,7 @@ import numpy as np
 from realcov.book.audits.semicovariance import effects
 from realcov.book.audits.semicovariance.regressions import adjusted_r2
 from realcov.book.audits.semicovariance.run import DESCRIBED, Run
-from realcov.book.cases import ALL, duels, evidence
+from realcov.book.cases import by_dataset, duels
 from realcov.book.exhibits import Exhibits
 from realcov.book.grading import Verdict
 
@@ -33,12 +33,12 @@ def the_last_day(run: Run) -> Exhibits:
 def hedges(run: Run) -> Exhibits:
     if not run.setting.is_book:
         return
-    saved = evidence(duels(effects.of_portfolios(run, effects.risk), "RC", "N", "P"))
+    saved = by_dataset(duels(effects.of_portfolios(run, effects.risk), "RC", "N", "P"))
     mean = run.experiments["fx5"].stocks.matrices().mean(axis=0)
     lowest = (mean / np.sqrt(np.outer(mean.diagonal(), mean.diagonal()))).min()
     yield f"""
-        How much variance $RC$ saves depends on the market: {saved["banks", ALL].value:.0%} on
-        `banks`, {saved["b3", ALL].value:.0%} on `b3` and {saved["fx5", ALL].value:.0%} on `fx5`.
+        How much variance $RC$ saves depends on the market: {saved["banks"].value:.0%} on
+        `banks`, {saved["b3"].value:.0%} on `b3` and {saved["fx5"].value:.0%} on `fx5`.
         No entry of $P$ or $N$ can be negative, so neither can see a hedge, and the exchange rates
         have correlations down to −{-lowest:.2f}.
     """

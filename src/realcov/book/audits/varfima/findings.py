@@ -24,7 +24,6 @@ from realcov.book.audits.varfima.run import Ranking, Run
 from realcov.book.audits.varfima.whole_sample import VarfimaFit, common_d_test, fit_varfima
 from realcov.book.cases import Case, Scored, as_rival, duels
 from realcov.book.exhibits import Exhibits, Finding
-from realcov.evaluation.estimates import Estimate
 from realcov.evaluation.losses import losses
 from realcov.report.markup import days, listing, share
 from realcov.spaces.covariance import Cholesky
@@ -50,23 +49,11 @@ def _deviations(experiments: Sequence[Experiment]) -> list[Scored]:
     return [one for each in experiments for one in _scored(each.dataset, each.deviations)]
 
 
-def _of_the_root(saved: Estimate) -> Estimate:
-    """From the share saved of a mean square to that of its root, by the delta method."""
-    ratio = (1 - saved.value) ** 0.5
-    return replace(saved.scaled(1 / (2 * ratio)), value=1 - ratio)
-
-
 def root_duels(norms: Sequence[Scored], first: str, *rivals: str) -> list[Case]:
     """The share of each rival's root mean square that `first` saves."""
     squares = [each._replace(daily=each.daily**2) for each in norms]
-    return [
-        replace(
-            case,
-            estimate=_of_the_root(case.estimate),
-            recent=_of_the_root(case.recent) if case.recent else None,
-        )
-        for case in duels(squares, first, *rivals)
-    ]
+    cases = duels(squares, first, *rivals)
+    return [replace(case, estimate=case.estimate.scaled(1 / 2)) for case in cases]
 
 
 def _by_loss(norms: Sequence[Scored], rivals: Sequence[str]) -> dict[str, list[Case]]:
