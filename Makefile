@@ -7,10 +7,13 @@ ifneq ($(wildcard ../shared/data),)
 export REALCOV_DATA ?= $(abspath ../shared/data)
 endif
 
-.PHONY: replicate test test-code test-chapters quick lint book bench setup lock
+.PHONY: replicate calibration test test-code test-chapters quick lint book bench setup lock
 
 replicate: $(READY)  ## run every chapter and build the book
 	$(BIN)/realcov replicate
+
+calibration: $(READY)  ## how often the interval covers, on real losses
+	$(BIN)/python -m realcov.book.calibration
 
 test: lint  ## every check, with the chapters rerun
 	$(MAKE) --jobs=2 --keep-going --no-print-directory test-code test-chapters

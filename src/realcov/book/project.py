@@ -55,7 +55,7 @@ CHAPTERS = {
             ("b3",),
             True,
             ("fit", "har-best", "daily-negative"),
-            further=("banks", "fx5", "sp500"),
+            further=("banks", "fx5", "sp500", "nse49"),
         ),
         ChapterInfo(
             "harq",
@@ -64,7 +64,7 @@ CHAPTERS = {
             ("b3", "sp500", "oxford_man", "dow10"),
             False,
             ("log-har-beats-both",),
-            further=("fx5", "dow30_rv"),
+            further=("fx5", "dow30_rv", "us9", "banks", "nse49"),
         ),
         ChapterInfo(
             "correlation",
@@ -73,7 +73,7 @@ CHAPTERS = {
             ("dow10", "banks"),
             False,
             ("mhar-x-leads", "cross-effects"),
-            further=("us9", "fx5"),
+            further=("us9", "fx5", "b3", "nse49"),
         ),
         ChapterInfo(
             "gmvp",
@@ -82,7 +82,7 @@ CHAPTERS = {
             ("dow10", "b3"),
             False,
             ("closer", "turnover-halved", "fee"),
-            further=("us9", "fx5"),
+            further=("us9", "fx5", "banks", "nse49"),
         ),
         ChapterInfo(
             "joint_lasso",
@@ -91,7 +91,7 @@ CHAPTERS = {
             ("dow10",),
             True,
             ("beats-ols",),
-            further=("dow30_rv", "b3"),
+            further=("dow30_rv", "b3", "banks", "us9", "fx5", "nse49"),
         ),
         ChapterInfo(
             "varfima",
@@ -100,7 +100,7 @@ CHAPTERS = {
             ("dow10",),
             False,
             ("leads",),
-            further=("us9", "fx5", "b3"),
+            further=("us9", "fx5", "b3", "banks", "nse49", "us50"),
         ),
         ChapterInfo(
             "estimators",
@@ -109,7 +109,7 @@ CHAPTERS = {
             ("us50", "ticks"),
             False,
             ("mhar-beats-rw", "mrc-wins"),
-            further=("b3", "fx5"),
+            further=("b3", "fx5", "nse49"),
         ),
         ChapterInfo(
             "horse_race",
@@ -118,7 +118,7 @@ CHAPTERS = {
             ("dow10", "sp500", "oxford_man", "banks", "b3"),
             False,
             ("blend-variances", "blend-matrices"),
-            further=("us9", "fx5", "dow30_rv"),
+            further=("us9", "fx5", "dow30_rv", "nse49"),
         ),
     )
 }
