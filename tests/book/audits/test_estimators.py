@@ -12,6 +12,7 @@ from realcov.book.audits.estimators.experiment import grid, optimal
 from realcov.book.audits.estimators.factor_har import principal_components
 from realcov.book.audits.estimators.rankings import rankings
 from realcov.book.audits.estimators.run import ESTIMATORS, Run, measured
+from realcov.book.audits.estimators.selling import weights_with_cash
 from realcov.book.cases import pooled
 from realcov.book.contrasts import read_contrasts
 from realcov.book.project import CHAPTERS, ROOT
@@ -51,6 +52,18 @@ def test_the_shortcut_to_a_unit_exposure_solves_the_problem(run):
     pair = "RW", "MRC"
     solved = optimal(run.main.forecasts[pair], cash=True, gross=1)
     assert_allclose(run.main.risk_at_unit_exposure(pair), run.main.risk(solved), rtol=1e-5)
+
+
+@pytest.mark.parametrize("gross", [1, 1.2, 2, np.inf])
+@pytest.mark.parametrize("common", [0, 1], ids=["buying helps", "one factor"])
+def test_selling_finds_the_general_solvers_weights(gross, common):
+    rng = np.random.default_rng(0)
+    returns = rng.standard_normal((40, 14, 12)) + common * rng.standard_normal((40, 14, 1))
+    returns *= 0.01 * rng.lognormal(size=(40, 1, 12))
+    forecasts = returns.mT @ returns
+    limits = {"gross": gross, "turnover": 0.5, "allow_cash": True}
+    expected = [realcov.minimum_variance(each, **limits) for each in forecasts]
+    assert_allclose(weights_with_cash(forecasts, gross), expected, atol=1e-4)
 
 
 def test_the_monthly_mean_ends_on_the_day_before_its_target(run):

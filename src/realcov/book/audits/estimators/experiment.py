@@ -10,6 +10,7 @@ from realcov._types import Floats
 from realcov.backtest.engine import run_backtest
 from realcov.backtest.results import Backtest
 from realcov.book.audits.estimators.factor_har import FactorHar
+from realcov.book.audits.estimators.selling import TURNOVER, weights_with_cash
 from realcov.core.daily import Measures
 from realcov.evaluation.losses import frobenius
 from realcov.models.base import Model
@@ -25,7 +26,6 @@ Pair = tuple[str, str]  # a model and an estimator
 
 FLOOR = 1e-3
 MONTH = 22
-TURNOVER = 0.5
 MODELS: dict[str, Model] = {
     "RW": get_model("rw@raw"),
     "MHAR-A": InSpace(ElementHar(), Logm(), average_matrices=True),
@@ -45,8 +45,10 @@ def grid(by_pair: pd.Series) -> pd.DataFrame:
 
 def optimal(forecasts: Floats, *, cash: bool, gross: float = 2) -> Floats:
     """Each day's weights, starting again from equal ones."""
+    if cash:
+        return weights_with_cash(forecasts, gross)
     jobs = -1 if forecasts.shape[1] > 20 else 1  # a small problem is over before a thread starts
-    return limited_weights(forecasts, gross=gross, turnover=TURNOVER, allow_cash=cash, jobs=jobs)
+    return limited_weights(forecasts, gross=gross, turnover=TURNOVER, jobs=jobs)
 
 
 class Experiment:
