@@ -55,6 +55,28 @@ def test_fx5_by_the_minute_adds_up_to_five_minutes(require_data):
     assert not one.values[~one.fresh].any()
 
 
+def test_nse49_keeps_the_full_sessions_and_their_halts(real):
+    nse, returns = real("nse49"), realcov.load_intraday("nse49")
+    assert returns.values.shape == (674, 25, 49)
+    assert list(returns.events.values())[:2] == [3, 1]  # evening sessions, and a late bar
+    assert nse.dates[nse.dates.day_of_week > 4].strftime("%F").tolist() == ["2020-02-01"]
+    halted = returns.dates.get_loc("2020-03-23")
+    assert (~returns.fresh[halted].any(axis=1)).sum() == 3
+    assert not returns.values[~returns.fresh].any()
+    day = nse.select(["INFY", "TCS"]).between("2019-10-22", "2019-10-22").matrices()[0]
+    np.testing.assert_allclose(day[0], [2.39903383e-03, -7.18134306e-04], rtol=1e-8)
+    assert all(map(nse.has, ["rq", "positive", "returns"]))
+
+
+def test_nse49_has_the_night_in_its_daily_returns(real):
+    closes = pd.read_csv(dataset("nse49").find("infy_15min.csv"), index_col="date")["close"]
+    expected = np.log(closes["2019-10-22 15:30:00"] / closes["2019-10-18 15:30:00"])
+    day = real("nse49").select(["INFY"]).between("2019-10-22", "2019-10-22")
+    assert day.returns[0, 0] == pytest.approx(expected)
+
+
 def test_a_grid_that_a_data_set_lacks_is_refused():
     with pytest.raises(realcov.InputError, match="b3 has no grid '1min'"):
         realcov.load_intraday("b3", "1min")
+    with pytest.raises(realcov.InputError, match=r"nse49 has no grid '5min'\. Use '15min'"):
+        realcov.load_intraday("nse49", "5min")

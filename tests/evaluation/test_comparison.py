@@ -31,7 +31,25 @@ def test_a_model_saves_nothing_of_its_own_loss(study):
 def test_too_few_forecasts_say_so(study):
     found = compare(study.between(end=study.targets[9]), "ewma", "rw@raw", "qlike")
     assert np.isnan(found.low)
-    assert "too few forecasts" in repr(found)
+    assert "too few forecasts for an interval: a horizon of 5 needs 20" in repr(found)
+
+
+def test_studies_are_pooled_by_their_days(study):
+    studies = [study.between(end=study.targets[29]), study.between(start=study.targets[30])]
+    alone = [compare(each, "log-har", "ewma", "qlike").effect for each in studies]
+    days = [len(each.targets) for each in studies]
+    found = compare(studies, "log-har", "ewma", "qlike")
+    assert_allclose(np.log(1 - found.effect), np.average(np.log1p(-np.array(alone)), weights=days))
+    assert found.low < found.effect < found.high
+    assert compare(dict(zip("ab", studies, strict=True)), "log-har", "ewma", "qlike") == found
+    assert compare([study], "log-har", "ewma", "mse") == compare(study, "log-har", "ewma", "mse")
+
+
+def test_a_study_that_cannot_be_pooled_is_named(study):
+    with pytest.raises(InputError, match="Study 'bad': A study is needed here, not str"):
+        compare({"good": study, "bad": "folder"}, "log-har", "ewma", "qlike")
+    with pytest.raises(InputError, match="no study"):
+        compare([], "log-har", "ewma", "qlike")
 
 
 @pytest.mark.parametrize(

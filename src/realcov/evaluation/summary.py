@@ -143,7 +143,7 @@ def summarize(
     if backtest.measures.ragged and (unshared := _unshared(backtest)):
         remark.append(f"{unshared} forecasts of an asset not scored, as another model lacks them")
     if count_terms(len(ranked), horizon) < FEWEST_TERMS:
-        remark.append(too_few(len(ranked), horizon))
+        remark.append(f"{too_few(len(ranked), horizon)}, so there is no interval either")
     else:
         tests = {m: diebold_mariano(ranked[m], ranked[baseline], horizon) for m in ranked}
         table["dm_pvalue"] = pd.Series({name: test.pvalue for name, test in tests.items()})
