@@ -15,12 +15,14 @@ from IPython.display import display, update_display
 
 from realcov.backtest.cluster import connected
 from realcov.backtest.tasks import one_blas_thread
-from realcov.book import overview, scoreboard
+from realcov.book import scoreboard
 from realcov.book.chapter_data import ChapterData
 from realcov.book.claims import grades_frame
 from realcov.book.exhibits import Exhibit, Exhibits, Finding, Picture, Table
+from realcov.book.forest import FOREST_CAPTION, forest_plot
 from realcov.book.grading import Grading, Verdict
 from realcov.book.kernel import Kernel
+from realcov.book.patterns import PATTERN_CAPTION, pattern_plot
 from realcov.book.provenance import provenance
 from realcov.book.setting import Setting
 from realcov.book.tables import GradedTable
@@ -122,8 +124,8 @@ class Chapter:
         """Show our losses against the published ones, for the tables so far that have a pattern."""
         tables = self._grading.patterns().groupby("table", sort=False)
         if panels := {scoreboard.title(str(name), "Table"): points for name, points in tables}:
-            figure = overview.patterns(panels)
-            self.show(Picture("Their pattern and ours", figure, overview.PATTERN_CAPTION))
+            figure = pattern_plot(panels)
+            self.show(Picture("Their pattern and ours", figure, PATTERN_CAPTION))
 
     def finish(self, answer: Callable[[Run, Mapping[str, Verdict]], str], run: Run) -> None:
         """Fill in the top of the page, list what differs, and save the claims and the provenance.
@@ -138,8 +140,8 @@ class Chapter:
         tested = [grade for grade in grades if grade.id in grading.seen]
         opening = ""
         if len(evidence):
-            figure = overview.forest(tested, evidence, grading.contrasts)
-            forest = Picture("The evidence", figure, overview.FOREST_CAPTION)
+            figure = forest_plot(tested, evidence, grading.contrasts)
+            forest = Picture("The evidence", figure, FOREST_CAPTION)
             update_display(_image(forest), raw=True, metadata=_alt(forest), display_id=_FOREST)
             opening = self._figure_caption(forest)["text/html"]
         board = scoreboard.findings_in_full(tested, evidence, grading.contrasts, grading.makers)

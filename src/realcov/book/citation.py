@@ -4,12 +4,15 @@ import json
 import re
 from difflib import get_close_matches
 
+import pandas as pd
+
 from realcov._version import VERSION
+from realcov.book.cases import ALL
 from realcov.book.claims import Grade, committed_grades
 from realcov.book.contrasts import read_contrasts
 from realcov.book.origin import repository
 from realcov.book.project import BOOK, CHAPTERS, ROOT, results_folder
-from realcov.book.scoreboard import effect_of
+from realcov.book.scoreboard import effect_of, is_finding
 from realcov.errors import InputError
 from realcov.report.markup import latex_text, listing
 
@@ -27,16 +30,26 @@ def _book(key: str, note: str) -> str:
 
 
 def _outcome(chapter: str, grade: Grade) -> str:
-    contrast = read_contrasts(ROOT, chapter).get(grade.id)
-    if contrast is None or not grade.effect:
+    if not is_finding(grade):
         return (
             f"published {grade.published}, ours {grade.ours or 'none'}; "
             f"verdict: {grade.verdict}, on {grade.data} data"
         )
-    return (
-        f"effect and 90% interval {effect_of(grade, contrast)}, pooled over "
-        f"{listing(contrast.samples)}; verdict: {grade.verdict}"
-    )
+    parts = [f"on the study's own data: {grade.own_data}"] if grade.own_data else []
+    if grade.effect:
+        effect = effect_of(grade, read_contrasts(ROOT, chapter)[grade.id])
+        parts.append(f"effect and 90% interval {effect}, {_basis(chapter, grade)}")
+    remark = f" ({grade.remark})" if grade.remark else ""
+    return "; ".join([*parts, f"verdict: {grade.verdict}{remark}"])
+
+
+def _basis(chapter: str, grade: Grade) -> str:
+    """The data sets behind an effect, and the rival that sets it if there are several."""
+    evidence = pd.read_csv(results_folder(ROOT, chapter) / "evidence.csv")
+    own = evidence[evidence["id"] == grade.id]
+    datasets = listing(own["dataset"][own["case"] == ALL])
+    rival = f"set by {grade.rival}, " if own["rival"].nunique() > 1 else ""
+    return f"{rival}pooled over {datasets}"
 
 
 def _find(claim_id: str) -> tuple[str, Grade]:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from realcov.book.cases import ALL, RECENT, Effect
 from realcov.book.claims import VERDICTS, Grade
-from realcov.book.contrasts import Contrast
+from realcov.book.contrasts import FAILS, HOLDS, UNSETTLED, Contrast
 
 
 def badge(verdict: str, text: str = "") -> str:
@@ -21,12 +21,15 @@ def is_finding(grade: Grade) -> bool:
 
 
 def counts(grades: list[Grade]) -> str:
-    """How many numbers and how many findings got each verdict."""
+    """How many numbers and findings got each verdict, and each answer on their own data."""
     lines = []
     for kind, wanted in (("Numbers", False), ("Findings", True)):
         tally = Counter(grade.verdict for grade in grades if is_finding(grade) == wanted)
         if badges := [badge(v, f"{v}: {tally[v]}") for v in VERDICTS if tally[v]]:
             lines.append(f'<p class="counts"><strong>{kind}</strong> {" ".join(badges)}</p>')
+    tally = Counter(grade.own_data for grade in grades)
+    if badges := [badge(x, f"{x}: {tally[x]}") for x in (HOLDS, FAILS, UNSETTLED) if tally[x]]:
+        lines.append(f'<p class="counts"><strong>Own data</strong> {" ".join(badges)}</p>')
     return "\n".join(lines)
 
 
@@ -47,7 +50,7 @@ def findings(
         if explained:
             text += f"<small>{escape(_what_was_tested(contrast) or grade.note)}</small>"
         rows.append(f"<tr>{_finding_cells(text, grade, contrast, page)}</tr>")
-    return _findings_table(rows)
+    return _findings_table(rows, grades)
 
 
 def findings_in_full(
@@ -77,7 +80,7 @@ def findings_in_full(
         inside += f"<small>{code_link(makers[grade.id])}</small>"
         text = f"<details><summary>{escape(grade.item)}</summary>{inside}</details>"
         rows.append(f'<tr id="{grade.id}">{_finding_cells(text, grade, contrast, "")}</tr>')
-    return _findings_table(rows)
+    return _findings_table(rows, grades)
 
 
 def _what_was_tested(contrast: Contrast) -> str:
@@ -86,20 +89,32 @@ def _what_was_tested(contrast: Contrast) -> str:
 
     sentences = [f"Effect: {contrast.effect}"] if contrast.effect else []
     if contrast.margin is not None:
-        sentences.append(f"The margin is {amount(contrast.margin)}.")
+        side = "below zero" if contrast.kind == "no-gain" else "on each side of zero"
+        sentences.append(f"The margin is {amount(contrast.margin)} {side}.")
     if contrast.published_effect is not None:
         published = amount(contrast.published_effect)
         sentences.append(f"The study has {published}: {contrast.published_from}")
     return " ".join(sentences)
 
 
+def verdict_link(grade: Grade, page: str) -> str:
+    """Whether a finding carries over, with any remark below it."""
+    link = f'<a class="badge-link" href="{page}#{grade.id}" title="{grade.id}">'
+    remark = f"<small>{grade.remark}</small>" if grade.remark else ""
+    return f"{link}{badge(grade.verdict)}</a>{remark}"
+
+
 def _finding_cells(text: str, grade: Grade, contrast: Contrast, page: str) -> str:
-    link = f'<a href="{page}#{grade.id}" title="{grade.id}">{badge(grade.verdict)}</a>'
-    return f'<td>{text}</td><td class="effect">{effect_of(grade, contrast)}</td><td>{link}</td>'
+    own_data = f"<td>{badge(grade.own_data)}</td>" if grade.own_data else ""
+    effect = f'<td class="effect">{effect_of(grade, contrast)}</td>'
+    return f"<td>{text}</td>{own_data}{effect}<td>{verdict_link(grade, page)}</td>"
 
 
-def _findings_table(rows: list[str]) -> str:
-    head = "<thead><tr><th>Finding</th><th>Effect [90% interval]</th><th>Verdict</th></tr></thead>"
+def _findings_table(rows: list[str], grades: list[Grade]) -> str:
+    """Of one chapter, so all its findings have an answer on their own data, or none has."""
+    own_data = ["On its own data"] if any(grade.own_data for grade in grades) else []
+    titles = ["Finding", *own_data, "Effect [90% interval]", "Verdict"]
+    head = f"<thead><tr>{''.join(f'<th>{each}</th>' for each in titles)}</tr></thead>"
     body = "\n".join(rows)
     return f'<table class="realcov findings">{head}<tbody>\n{body}\n</tbody></table>'
 

@@ -33,6 +33,7 @@ _GENERATORS: dict[str, Callable[[Path], str]] = {
     "colab": address.colab,
     "commands": reference.commands,
     "comparisons": verdicts.comparisons,
+    "coverage": verdicts.coverage,
     "datasets": reference.data_sets,
     "differences": verdicts.differences,
     "exports": exports.exports,
@@ -43,6 +44,7 @@ _GENERATORS: dict[str, Callable[[Path], str]] = {
     "misprints": verdicts.misprints,
     "models": reference.models,
     "patterns": verdicts.patterns,
+    "totals": verdicts.totals,
     "unsupported": verdicts.unsupported,
     "verdicts": verdicts.by_chapter,
 }

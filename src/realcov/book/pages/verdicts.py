@@ -7,11 +7,22 @@ from pathlib import Path
 
 import pandas as pd
 
-from realcov.book import overview, scoreboard
+from realcov.book import scoreboard
+from realcov.book.calibration import table_path
 from realcov.book.claims import Grade, committed_grades
-from realcov.book.contrasts import INCONCLUSIVE, NOT_SUPPORTED, SUPPORTED, Contrast, read_contrasts
+from realcov.book.contrasts import (
+    FAILS,
+    INCONCLUSIVE,
+    NOT_SUPPORTED,
+    SUPPORTED,
+    Contrast,
+    read_contrasts,
+)
+from realcov.book.forest import FOREST_CAPTION, forest_plot
 from realcov.book.pages.blocks import image, raw, table
+from realcov.book.patterns import PATTERN_CAPTION, pattern_plot
 from realcov.book.project import BOOK, CHAPTERS, results_folder
+from realcov.report.markup import days
 
 
 def _page(chapter: str) -> str:
@@ -20,11 +31,6 @@ def _page(chapter: str) -> str:
 
 def _title(chapter: str) -> str:
     return f"[{CHAPTERS[chapter].title}](chapters/{chapter})"
-
-
-def _linked(chapter: str, grade: Grade) -> str:
-    badge = scoreboard.badge(grade.verdict)
-    return f'<a class="badge-link" href="{_page(chapter)}#{grade.id}">{badge}</a>'
 
 
 def _contrasts(root: Path) -> dict[str, Contrast]:
@@ -42,26 +48,47 @@ def forest(root: Path) -> str:
         return "This run gave no effect to show."
     files = [results_folder(root, name) / "evidence.csv" for name in CHAPTERS]
     evidence = pd.concat(filter(len, map(pd.read_csv, files)))
-    figure = overview.forest(grades, evidence, _contrasts(root))
+    figure = forest_plot(grades, evidence, _contrasts(root))
     about = "The effects of the headline findings, with their intervals"
-    return f"{image(figure, about)}\n\n{raw(f'<p class=legend>{overview.FOREST_CAPTION}</p>')}"
+    return f"{image(figure, about)}\n\n{raw(f'<p class=legend>{FOREST_CAPTION}</p>')}"
+
+
+def _tally(grades: list[Grade]) -> list[int]:
+    tally = Counter(grade.verdict for grade in grades)
+    return [tally[verdict] for verdict in (SUPPORTED, INCONCLUSIVE, NOT_SUPPORTED)]
 
 
 def headlines(root: Path) -> str:
     rows, contrasts = [], _contrasts(root)
     for name, grades in committed_grades(root).items():
-        tally = Counter(grade.verdict for grade in grades)
-        counts = "&nbsp;/&nbsp;".join(
-            str(tally[v]) for v in (SUPPORTED, INCONCLUSIVE, NOT_SUPPORTED)
-        )
+        counts = "&nbsp;/&nbsp;".join(map(str, _tally(grades)))
         study = f"{_title(name)}, {{cite:t}}`{CHAPTERS[name].paper}`"
         for grade in _headlines(name, grades):
+            own_data = scoreboard.badge(grade.own_data) if grade.own_data else ""
+            verdict = scoreboard.verdict_link(grade, _page(name))
             effect = scoreboard.effect_of(grade, contrasts.get(grade.id, Contrast()))
-            rows.append(
-                [study, grade.item, f"{_linked(name, grade)}<small>{effect}</small>", counts]
-            )
+            rows.append([study, grade.item, own_data, f"{verdict}<small>{effect}</small>", counts])
             study = counts = ""
-    return table(["Study", "Finding", "Here", "All findings"], rows, right=[3])
+    header = ["Study", "Finding", "On its own data", "Carries over", "All findings"]
+    return table(header, rows, right=[4])
+
+
+def totals(root: Path) -> str:
+    """The studies' findings, apart from the book's own questions."""
+    chapters = committed_grades(root).items()
+    studies = [g for name, grades in chapters if CHAPTERS[name].paper != BOOK for g in grades]
+    ours = [g for name, grades in chapters if CHAPTERS[name].paper == BOOK for g in grades]
+    tallies = {"The studies' findings": _tally(studies), "Our own questions": _tally(ours)}
+    rows = [[whose, *map(str, tally)] for whose, tally in tallies.items()]
+    return table(["", "Supported", "Inconclusive", "Not supported"], rows, right=[1, 2, 3])
+
+
+def coverage(root: Path) -> str:
+    trials = pd.read_csv(table_path(root))
+    shares = trials.pivot_table("coverage", "sample", ["horizon", "loss"], sort=False)
+    header = ["Sample", *(f"{loss.upper()}, {days(horizon)}" for horizon, loss in shares)]
+    rows = [[str(sample), *(f"{x:.0%}" for x in row)] for sample, row in shares.iterrows()]
+    return table(header, rows, right=range(1, len(header)))
 
 
 def comparisons(root: Path) -> str:
@@ -70,9 +97,10 @@ def comparisons(root: Path) -> str:
     broad = sum(len(each.samples) >= 3 for each in contrasts)
     return (
         f"- **There are many comparisons.** Of the book's {len(contrasts)} findings, {tested} have "
-        f"an interval, and {broad} rest on three data sets or more. Each end of an interval is "
-        f"wrong one time in twenty, so if every effect were zero, about {tested / 20:.0f} findings "
-        "would be supported by luck. We do not correct for that, since each is cited by itself."
+        f"an interval, and {broad} rest on three data sets or more. If every effect were zero, "
+        f"about {tested / 20:.0f} findings would be supported by luck at the nominal level, and up "
+        "to twice as many at the coverage above. We do not correct for that, since each is cited "
+        "by itself."
     )
 
 
@@ -100,16 +128,20 @@ def patterns(root: Path) -> str:
     if not panels:
         return "This run gave no loss to compare."
     about = "Each model's loss over the baseline's: ours against the published one"
-    return f"{image(overview.patterns(panels), about)}\n\n{overview.PATTERN_CAPTION}"
+    return f"{image(pattern_plot(panels), about)}\n\n{PATTERN_CAPTION}"
+
+
+def _disagrees(grade: Grade) -> bool:
+    return grade.verdict == NOT_SUPPORTED or grade.own_data == FAILS
 
 
 def unsupported(root: Path) -> str:
     parts = []
     for name, grades in committed_grades(root).items():
-        failed = [grade for grade in grades if grade.verdict == NOT_SUPPORTED]
+        failed = [grade for grade in grades if _disagrees(grade)]
         if failed and CHAPTERS[name].paper != BOOK:
             parts += [
-                f"**{_title(name)}**, on {grades[0].data.replace('same', 'its own')} data",
+                f"**{_title(name)}**" + ("" if CHAPTERS[name].same_data else ", on stand-in data"),
                 raw(scoreboard.findings(failed, _contrasts(root), _page(name), explained=True)),
             ]
     return "\n\n".join(parts) or "None in this run."
@@ -128,7 +160,9 @@ def _evidence(chapter: str, grades: list[Grade], ids: list[str]) -> str:
     prefixes = tuple(f"{each}." for each in ids)
     tally = Counter(grade.verdict for grade in grades if grade.id.startswith(prefixes))
     lines = [" ".join(scoreboard.badge(v, f"{v}: {n}") for v, n in tally.items())]
-    lines += [f"{escape(g.item)} {_linked(chapter, g)}" for g in grades if g.id in ids]
+    for grade in grades:
+        if grade.id in ids:
+            lines.append(f"{escape(grade.item)} {scoreboard.verdict_link(grade, _page(chapter))}")
     return "<br>".join(filter(None, lines))
 
 
