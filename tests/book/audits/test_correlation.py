@@ -11,7 +11,8 @@ from realcov import ChapterData, Measures, fit, losses, simulate_market
 from realcov.book.audits.correlation import description, findings, forecasts, horizons, remarks
 from realcov.book.audits.correlation.currencies import in_dollars
 from realcov.book.audits.correlation.evidence import Evidence, in_space
-from realcov.book.audits.correlation.run import LOGM, RAW, Run, by_case
+from realcov.book.audits.correlation.run import COVARIANCE, LOGM, RAW, Run, by_case, eight
+from realcov.book.cases import pooled
 from realcov.book.setting import Setting
 
 
@@ -85,11 +86,11 @@ def test_the_verdicts_on_spaces_rest_on_forecasts_that_are_not_rescaled(run):
         assert_allclose(scored[0].daily[model].mean(), expected["Frobenius", "Corr.", version])
 
 
-def test_fading_is_the_gain_in_correlations_less_that_in_covariances(run):
+def test_fading_is_the_gain_in_correlations_beyond_that_in_covariances(run):
     means = run.scores["dcd"].means.loc["Stein"]["2 days"]
-    gains = 1 - means.loc["MHAR-X"] / means.loc["Scalar"]
+    ratios = means.loc["MHAR-X"] / means.loc["Scalar"]
     case = next(each for each in Evidence(run).fading() if each.name == "2 days, Stein")
-    assert_allclose(case.estimate.value, gains["Corr."] - gains["Cov."])
+    assert_allclose(case.estimate.value, 1 - ratios["Corr."] / ratios["Cov."])
 
 
 def test_only_pairs_that_start_with_the_dollar_are_turned():
@@ -101,5 +102,36 @@ def test_only_pairs_that_start_with_the_dollar_are_turned():
 
 def test_a_gain_is_the_mean_over_both_losses_at_its_horizon(run):
     loss = by_case(run.scores["dcd"].means)["2 days"]
-    expected = 1 - (loss.loc["MHAR lasso"] / loss.loc["Scalar"]).mean()
+    expected = 1 - np.sqrt((loss.loc["MHAR lasso"] / loss.loc["Scalar"]).prod())
     assert_allclose(horizons.gain(Evidence(run), "MHAR lasso", 2).value, expected)
+
+
+def test_the_gain_in_covariances_is_the_mean_over_the_tables_cases(run):
+    loss = by_case(run.scores["dcd"].means, COVARIANCE)
+    expected = 1 - np.exp(np.log(loss.loc["MHAR-X"] / loss.loc["Scalar"]).mean())
+    found = {each.key: each for each in findings.of_covariances(run, Evidence(run))}
+    assert_allclose(pooled(found["covariance-gain"].cases).value, expected)
+
+
+def test_a_fits_slopes_count_until_the_next_fit(run):
+    study = run.backtest(run.stocks, eight("dcd"), refit_every=4)
+    seldom = description.slopes_per_equation(study, 4)
+    daily = description.slopes_kept(run)["1 day"]
+    assert_allclose(seldom, np.repeat(daily.to_numpy()[::4], 4)[: len(daily)])
+
+
+def test_the_extra_slopes_are_those_of_the_horizon_with_the_fewest(run):
+    fewest = description.slopes_kept(run).mean().min()
+    assert_allclose(pooled(Evidence(run).extra_slopes()).value, fewest - 3)
+
+
+def test_the_findings_on_spaces_are_rescaled_only_as_described(run):
+    found = {each.key: each for each in findings.of_spaces(run, Evidence(run))}
+    finding, space = found["raw-beats-cholesky"], "dcd-cholesky"
+    plain = np.log(by_case(run.scores["dcd"].means).loc[RAW]).mean()
+    for version, means in [
+        (finding, run.means_not_rescaled[space]),
+        (finding.as_described, run.scores[space].means),
+    ]:
+        best = np.log(by_case(means).drop(RAW, errors="ignore")).mean(axis=1).min()
+        assert_allclose(pooled(version.cases).value, 1 - np.exp(plain - best))

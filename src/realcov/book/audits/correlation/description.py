@@ -7,6 +7,7 @@ import pandas as pd
 from scipy.stats import kurtosis, skew
 
 from realcov._types import Floats
+from realcov.backtest.results import Backtest
 from realcov.book.audits.correlation.run import Run
 from realcov.book.exhibits import Picture, Table
 from realcov.core.daily import Measures
@@ -14,6 +15,8 @@ from realcov.report import figures
 from realcov.report.markup import days
 from realcov.spaces.checkpoint import split_scale
 from realcov.spaces.correlation import ArchakovHansen
+
+OWN_SLOPES = 3
 
 
 def _statistics(values: Floats) -> pd.DataFrame:
@@ -53,27 +56,31 @@ def statistics_table(run: Run) -> Table:
     return Table("4.1", describe(run.stocks), caption, formats=".4g")
 
 
-def slopes_kept(run: Run) -> pd.DataFrame:
-    """MHAR lasso's mean number of slopes per equation, by origin and horizon."""
-    counts = {}
-    for horizon in run.setting.horizons:
-        kept = _kept(run, horizon).sum(axis=2).mean(axis=1)
-        counts[days(horizon)] = pd.Series(kept, run.studies["dcd", horizon].origins)
-    return pd.DataFrame(counts)
-
-
-def _kept(run: Run, horizon: int) -> Floats:
-    """One or zero, as (origins, equations, regressors)."""
-    slopes = run.studies["dcd", horizon]["MHAR lasso"].slopes
+def _kept(study: Backtest) -> Floats:
+    """One or zero, as (fits, equations, regressors)."""
+    slopes = study["MHAR lasso"].slopes
     assert slopes is not None
     return (slopes != 0).astype(float)
 
 
+def slopes_per_equation(study: Backtest, refit_every: int = 1) -> pd.Series:
+    """The mean number in the fit of MHAR lasso that serves each origin."""
+    by_fit = _kept(study).sum(axis=2).mean(axis=1)
+    fits = np.arange(len(study.origins)) // refit_every
+    return pd.Series(by_fit[fits], study.origins)
+
+
+def slopes_kept(run: Run) -> pd.DataFrame:
+    """On the main sample, by origin and horizon."""
+    horizons = run.setting.horizons
+    return pd.DataFrame({days(h): slopes_per_equation(run.studies["dcd", h]) for h in horizons})
+
+
 def lasso_pictures(run: Run) -> Iterator[Picture]:
-    percent = 100 * _kept(run, run.nearest).mean(axis=0)
+    percent = 100 * _kept(run.studies["dcd", run.nearest]).mean(axis=0)
     yield Picture(
         "4.1",
-        figures.lines(slopes_kept(run), "Slopes kept per equation", level=3),
+        figures.lines(slopes_kept(run), "Slopes kept per equation", level=OWN_SLOPES),
         f"MHAR lasso keeps many of its {percent.shape[1]} regressors. The grey line is the three "
         "of the scalar model.",
     )

@@ -1,5 +1,6 @@
 """The daily losses behind the verdicts, on every sample."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
 from itertools import product
@@ -9,6 +10,7 @@ import pandas as pd
 
 from realcov.backtest.results import Backtest
 from realcov.book.audits.correlation.currencies import in_dollars
+from realcov.book.audits.correlation.description import OWN_SLOPES, slopes_per_equation
 from realcov.book.audits.correlation.run import (
     CHOLESKY,
     CORRELATION,
@@ -24,10 +26,12 @@ from realcov.book.audits.correlation.run import (
 )
 from realcov.book.cases import Case, Scored, duels
 from realcov.core.daily import Measures
+from realcov.evaluation.estimates import of_means
 from realcov.measures.realized import realized_measures
 from realcov.report.markup import days
 
 REFIT_EVERY = 10  # days, for every model on the further samples
+IN_GROUPS = ("b3", "nse49")  # short samples, so all their stocks are used
 
 
 class Trial(NamedTuple):
@@ -35,6 +39,7 @@ class Trial(NamedTuple):
 
     dataset: str
     horizon: int
+    refit_every: int
     dcd: Backtest
     others: dict[str, Backtest]
 
@@ -44,7 +49,7 @@ def in_space(model: str, space: str) -> str:
 
 
 def difference(first: Case, second: Case) -> Case:
-    """One effect less another, on the same days."""
+    """One effect beyond another, on the same days."""
     return replace(first, estimate=first.estimate - second.estimate)
 
 
@@ -52,33 +57,37 @@ class Evidence:
     def __init__(self, run: Run) -> None:
         self.run = run
 
-    def _further(self) -> dict[str, Measures]:
-        setting, found = self.run.setting, {}
+    def _further(self) -> Iterator[tuple[str, Measures]]:
+        """Samples of five assets, each with the name of its data set."""
+        setting = self.run.setting
         if self.run.has_banks:
             banks = setting.samples.load("banks")
-            found["banks"] = banks.select(banks.assets[1:])
+            yield "banks", banks.select(banks.assets[1:])
         if "us9" in setting.further:
             stocks = setting.samples.load("us9")
-            found["us9"] = stocks.select(stocks.assets[:STOCKS])
+            yield "us9", stocks.select(stocks.assets[:STOCKS])
         if "fx5" in setting.further and (returns := setting.samples.intraday("fx5")) is not None:
-            found["fx5"] = realized_measures(in_dollars(returns), ["rc"])
-        return found
+            yield "fx5", realized_measures(in_dollars(returns), ["rc"])
+        for dataset in IN_GROUPS:
+            if dataset in setting.further:
+                for group in setting.groups(dataset, STOCKS).values():
+                    yield dataset, group
 
     @cached_property
     def trials(self) -> list[Trial]:
         run, spaces, trials = self.run, [LOGM, CHOLESKY], []
         for h in run.setting.horizons:
             others = {space: run.studies_not_rescaled[space, h] for space in spaces}
-            trials.append(Trial(run.setting.samples.names[0], h, run.studies["dcd", h], others))
-        for (dataset, measures), h in product(self._further().items(), run.setting.horizons):
+            trials.append(Trial(run.setting.samples.names[0], h, 1, run.studies["dcd", h], others))
+        for (dataset, measures), h in product(self._further(), run.setting.horizons):
             dcd = run.backtest(measures, eight("dcd", h), h, REFIT_EVERY)
             others = {x: run.backtest(measures, not_rescaled(x), h, REFIT_EVERY) for x in spaces}
-            trials.append(Trial(dataset, h, dcd, others))
+            trials.append(Trial(dataset, h, REFIT_EVERY, dcd, others))
         return trials
 
     def _scored(self, of: str, *, rescale: bool) -> list[Scored]:
         scored = []
-        for (dataset, horizon, dcd, others), loss in product(self.trials, LOSSES):
+        for (dataset, horizon, _, dcd, others), loss in product(self.trials, LOSSES):
             parts = [daily_losses(dcd, loss, of)]
             for space, study in others.items() if of == CORRELATION else ():
                 if rescale:
@@ -100,8 +109,22 @@ class Evidence:
         """The same forecasts, given a unit diagonal afterwards."""
         return self._scored(CORRELATION, rescale=True)
 
+    @cached_property
+    def covariances(self) -> list[Scored]:
+        return self._scored(COVARIANCE, rescale=False)
+
     def fading(self) -> list[Case]:
-        """MHAR-X's gain in the correlation matrix, less that in the covariance matrix."""
-        covariances = self._scored(COVARIANCE, rescale=False)
-        gains = (duels(each, "MHAR-X", "Scalar") for each in (self.correlations, covariances))
+        """MHAR-X's gain in the correlation matrix, beyond that in the covariance matrix."""
+        gains = (duels(each, "MHAR-X", "Scalar") for each in (self.correlations, self.covariances))
         return list(map(difference, *gains))
+
+    def extra_slopes(self) -> list[Case]:
+        """How many more slopes MHAR lasso keeps than an equation's own three, at each horizon."""
+        cases = []
+        for trial in self.trials:
+            counts = slopes_per_equation(trial.dcd, trial.refit_every).to_frame("slopes")
+            overlap = trial.dcd.schedule.window // 2  # so that a block is at least a window long
+            estimate = of_means(lambda means: means["slopes"] - OWN_SLOPES, counts, overlap)
+            horizon = days(trial.horizon)
+            cases.append(Case(trial.dataset, horizon, estimate, f"the horizon of {horizon}"))
+        return cases

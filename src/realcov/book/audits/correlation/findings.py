@@ -1,10 +1,11 @@
 """The thesis's findings. ``replication/contrasts/correlation.toml`` says how each is tested."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import pandas as pd
 
-from realcov.book.audits.correlation.description import slopes_kept
+from realcov.book.audits.correlation.description import OWN_SLOPES, slopes_kept
 from realcov.book.audits.correlation.evidence import Evidence, in_space
 from realcov.book.audits.correlation.run import (
     CHOLESKY,
@@ -50,7 +51,8 @@ def of_cross_effects(run: Run, evidence: Evidence) -> Iterator[Finding]:
         duels((each for each in scored if each.horizon == run.nearest), "MHAR-X", *rivals),
     )
     fewest = slopes_kept(run).min(axis=None)
-    yield Finding("many-slopes", fewest > 3, f"It is never below {fewest:.1f}.")
+    lowest = f"It is never below {fewest:.1f}."
+    yield Finding("many-slopes", fewest > OWN_SLOPES, lowest, evidence.extra_slopes())
 
 
 def of_own_slopes(run: Run, evidence: Evidence) -> Iterator[Finding]:
@@ -64,11 +66,16 @@ def of_own_slopes(run: Run, evidence: Evidence) -> Iterator[Finding]:
     yield Finding("combined-is-scalar", gap < SIMILAR, f"The largest gap is {gap:.1%}.", cases)
 
 
-def of_covariances(run: Run, evidence: Evidence) -> Finding:
+def of_covariances(run: Run, evidence: Evidence) -> Iterator[Finding]:
+    loss = by_case(run.scores["dcd"].means, COVARIANCE)
+    wins = loss.loc["MHAR-X"] < loss.loc["Scalar"]
+    cases = duels(evidence.covariances, "MHAR-X", "Scalar")
+    yield Finding("covariance-gain", wins.mean() > 0.5, _tally(wins), cases)
+
     members = run.scores["dcd"].members
     more, fewer = (by_case(members, of).sum().sum() for of in (COVARIANCE, CORRELATION))
     counts = f"There are {more} against {fewer}."
-    return Finding("variances-dominate", more > fewer, counts, evidence.fading())
+    yield Finding("variances-dominate", more > fewer, counts, evidence.fading())
 
 
 def rules_of_spaces(run: Run, means: dict[str, pd.DataFrame]) -> dict[str, pd.Series]:
@@ -92,13 +99,16 @@ def cases_of_spaces(scored: list[Scored]) -> dict[str, list[Case]]:
     }
 
 
+def _on_spaces(run: Run, means: dict[str, pd.DataFrame], scored: list[Scored]) -> list[Finding]:
+    rules, cases = rules_of_spaces(run, means), cases_of_spaces(scored)
+    return [Finding(key, holds.all(), _tally(holds), cases[key]) for key, holds in rules.items()]
+
+
 def of_spaces(run: Run, evidence: Evidence) -> Iterator[Finding]:
-    cases = cases_of_spaces(evidence.correlations)
-    rescaled = rules_of_spaces(run, {space: each.means for space, each in run.scores.items()})
-    without = rules_of_spaces(run, run.means_not_rescaled)
-    for key, holds in rescaled.items():
-        tallies = (
-            f"{_tally(holds)} We rescale to a unit diagonal, and the thesis seems not to. "
-            f"Without rescaling, it holds in {share(without[key])}."
-        )
-        yield Finding(key, holds.all(), tallies, cases[key])
+    """The thesis describes forecasts of correlation matrices, but seems not to rescale them."""
+    as_run = _on_spaces(run, run.means_not_rescaled, evidence.correlations)
+    rescaled = {space: each.means for space, each in run.scores.items()}
+    as_described = _on_spaces(run, rescaled, evidence.rescaled)
+    for finding, described in zip(as_run, as_described, strict=True):
+        note = f"{finding.evidence} That is without the rescaling to a unit diagonal (inferred)."
+        yield replace(finding, evidence=note, as_described=described)

@@ -6,7 +6,7 @@ import pandas as pd
 
 from realcov.book.audits.correlation.evidence import Evidence
 from realcov.book.audits.correlation.run import CORRELATION, LOSSES, MONTHLY, Run, daily_losses
-from realcov.book.cases import Case, Effect, duels, pooled
+from realcov.book.cases import Case, Effect, by_dataset, duels, pooled
 from realcov.book.exhibits import Exhibits, Picture, Table
 from realcov.models.registry import get_model
 from realcov.report import figures
@@ -31,9 +31,8 @@ def gain(evidence: Evidence, model: str, horizon: int) -> Effect:
 
 
 def _gains_by_sample(evidence: Evidence, model: str, horizon: int) -> pd.Series:
-    cases = _against_scalar(evidence, model, horizon)
-    gains = pd.Series([100 * x.estimate.value for x in cases], [x.dataset for x in cases])
-    return gains.groupby(level=0, sort=False).mean()
+    gains = by_dataset(_against_scalar(evidence, model, horizon))
+    return pd.Series({dataset: 100 * gain.value for dataset, gain in gains.items()})
 
 
 def gain_picture(run: Run, evidence: Evidence) -> Picture:

@@ -121,7 +121,7 @@ class Run:
             horizon=horizon,
             window=self.setting.window,
             refit_every=refit_every,
-            keep_slopes=measures is self.stocks,
+            keep_slopes=len(measures.assets) <= STOCKS,
             jobs=-1,
         )
 
