@@ -245,7 +245,7 @@ print(performance[["turnover", "deviation", "diversification", "fee_5"]].round(4
 
 # %% tags=["remove-input"]
 chapter.show(trading.turnover_picture(run), trading.performance_tables(run))
-chapter.show(findings.of_trading(run), remarks.costs(run))
+chapter.show(findings.of_trading(run), findings.of_earnings(run), remarks.costs(run))
 
 # %% [markdown]
 # ### When does the direct route pay?

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from realcov import ChapterData
+from realcov import ChapterData, portfolio_performance
 from realcov.book.audits.gmvp import evidence, findings, horizons, remarks, trading
 from realcov.book.audits.gmvp.run import BASELINE, DIRECT, MODELS, STATISTICAL, Run, circle
 from realcov.book.cases import Scored, pooled
@@ -70,11 +70,37 @@ def test_the_effects_of_trading_agree_with_the_table(run):
     direct, other = (findings.route_means(run, x).iloc[0] for x in (DIRECT, findings.CONVENTIONAL))
     cases = {each.key: each.cases for each in findings.of_trading(run)}
     assert_allclose(pooled(cases["turnover-halved"]).value, 1 - (direct / other)["turnover"])
-    assert_allclose(
-        pooled(cases["more-diversified"]).value, (direct / other)["diversification"] - 1
-    )
-    fees = 100 * (direct - other).filter(like="fee")
-    assert_allclose([case.estimate.value for case in cases["fee"]], fees, rtol=0.05)
+    diversified = pooled(cases["more-diversified"]).value
+    assert_allclose(diversified, 1 - (other / direct)["diversification"])
+
+
+@pytest.fixture(scope="module")
+def earnings(run):
+    return {each.key: each for each in findings.of_earnings(run)}
+
+
+@pytest.mark.parametrize(
+    ("key", "firsts", "seconds"),
+    [
+        ("fee", "@weights", "@raw|@dcd"),
+        ("cross-effects-pay", "^mhar.*@weights", "^(scalar|ghar).*@weights"),
+    ],
+)
+def test_fees_as_run_charge_the_cost_on_the_turnover_per_stock(run, earnings, key, firsts, seconds):
+    study, finding = run.studies["dow10"]["A"], earnings[key]
+    for version, cost in [(finding, 0.001 / 3), (finding.as_described, 0.001)]:
+        fees = 100 * portfolio_performance(study, cost).filter(like="fee").T
+        gap = fees.filter(regex=firsts).mean(axis=1) - fees.filter(regex=seconds).mean(axis=1)
+        assert_allclose([case.estimate.value for case in version.cases], gap, rtol=0.05)
+        assert version.holds == (gap > 0).all()
+
+
+def test_growth_holds_the_worst_lasso_against_the_best_other_direct_model(run, earnings):
+    days = len(run.studies["dow10"]["A"].targets)
+    growth = np.log(run.performance["dow10"]["accumulated"].filter(like="@weights"))
+    is_lasso = growth.index.str.contains("lasso")
+    gap = growth[is_lasso].min() - growth[~is_lasso].max()
+    assert_allclose(pooled(earnings["lassos-earn-most"].cases).value, 100 * 252 * gap / days)
 
 
 def test_without_returns_turnover_is_the_change_in_the_weights(run):
@@ -93,5 +119,5 @@ def test_every_pair_finds_the_worst_against_the_best():
 
 def test_monthly_savings_are_shares_of_the_whole_loss():
     days = pd.to_datetime(["2020-01-30", "2020-01-31", "2020-02-03"])
-    daily = pd.DataFrame({"dcd": [2.0, 3.0, 5.0], "direct": [1.0, 2.0, 6.0]}, days)
+    daily = pd.DataFrame({evidence.DCD_MEAN: [2.0, 3, 5], evidence.DIRECT_MEAN: [1.0, 2, 6]}, days)
     assert_allclose(remarks.monthly_savings(daily), [0.2, -0.1])

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from realcov.book.audits.gmvp.evidence import every_pair, scored_losses
+from realcov.book.audits.gmvp.evidence import DCD_MEAN, DIRECT_MEAN, every_pair, scored_losses
 from realcov.book.audits.gmvp.findings import MHAR_X, route_means
 from realcov.book.audits.gmvp.run import (
     CONVENTIONAL,
@@ -23,7 +23,7 @@ from realcov.report.markup import listing
 
 def monthly_savings(daily: pd.DataFrame) -> pd.Series:
     """What the direct models save in each month, as a share of the dcd models' whole loss."""
-    saved = (daily["dcd"] - daily["direct"]) / daily["dcd"].sum()
+    saved = (daily[DCD_MEAN] - daily[DIRECT_MEAN]) / daily[DCD_MEAN].sum()
     return saved.groupby(saved.index.to_period("M")).sum()
 
 

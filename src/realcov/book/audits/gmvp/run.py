@@ -19,7 +19,7 @@ from realcov.models.base import Model
 from realcov.models.equal_weights import EqualWeights
 from realcov.models.registry import get_model
 from realcov.portfolio.forecast_weights import as_weights
-from realcov.portfolio.trading import portfolio_performance
+from realcov.portfolio.trading import COST, portfolio_performance
 
 _ROUTES = {
     "raw": "scalar-har scalar-harq",
@@ -29,6 +29,8 @@ _ROUTES = {
 RAW, DCD, DIRECT = ([f"{x}@{space}" for x in names.split()] for space, names in _ROUTES.items())
 CONVENTIONAL = RAW + DCD
 MODELS = CONVENTIONAL + DIRECT
+LASSOS = [name for name in DIRECT if "lasso" in name]
+WITH_CROSS_EFFECTS = [*LASSOS, "mhar-pca@weights"]
 BASELINE, EQUAL = "scalar-har@raw", "equal"
 PAIR = ["scalar-har@dcd", "scalar-har@weights"]  # the same dynamics on two routes
 STATISTICAL, ECONOMIC = "Statistical", "Economic"
@@ -64,11 +66,15 @@ def rows_of(table: pd.DataFrame, models: Iterable[str]) -> pd.DataFrame:
     return table.filter(list(models), axis=0)
 
 
+def cost_as_run(study: Backtest) -> float:
+    """Per unit traded. The thesis charges its cost on the turnover per stock (inferred)."""
+    return COST / len(study.measures.assets)
+
+
 def mean_performance(studies: Studies) -> pd.DataFrame:
-    """A row per model, averaged over the portfolios."""
-    return (
-        pd.concat(map(portfolio_performance, studies.values())).groupby(level=0, sort=False).mean()
-    )
+    """A row per model, averaged over the portfolios, after the thesis's costs."""
+    tables = [portfolio_performance(study, cost_as_run(study)) for study in studies.values()]
+    return pd.concat(tables).groupby(level=0, sort=False).mean()
 
 
 class Run:
@@ -84,7 +90,13 @@ class Run:
         if panel in ("b3", "fx5") and (returns := samples.intraday(panel)) is not None:
             returns = in_dollars(returns) if panel == "fx5" else returns
             return {x: measured(returns.select(own)) for x, own in circle(returns.assets).items()}
+        if panel == "nse49" and (returns := samples.intraday(panel)) is not None:
+            groups = self.setting.groups(panel, SIZE).values()
+            held = [group.with_returns(returns.open_to_close) for group in groups]
+            return dict(zip(ascii_uppercase, held, strict=False))
         measures = samples.load(panel)
+        if panel == "banks":
+            measures = measures.select(measures.assets[1:])  # the first is the index fund SPY
         step = 2 if panel == "us9" else 1  # it is long, and every portfolio takes time
         return {x: measures.select(own) for x, own in circle(measures.assets, step).items()}
 
