@@ -5,7 +5,9 @@
 
 # %% tags=["remove-input", "nbval-ignore-output"]
 from realcov.book.audits.harq import description, findings, forecasts, remarks
+from realcov.book.audits.harq.comparisons import comparisons
 from realcov.book.audits.harq.run import Run
+from realcov.book.audits.harq.sensitivity import windows_of_b3
 from realcov.book.chapter import Chapter
 
 chapter = Chapter("harq")
@@ -20,7 +22,7 @@ chapter = Chapter("harq")
 # - `b3` is ten Brazilian stocks with quarticity. The sample is short, and so is the window.
 # - `dow10` is ten US stocks without quarticity.
 #
-# The verdicts also rest on five exchange rates with quarticity (`fx5`), and on thirty US stocks without (`dow30_rv`). Each model runs where its inputs exist. The code on this page follows one series, `sp500`.
+# The verdicts rest on five more. Two have quarticity: five exchange rates (`fx5`), and 49 Indian stocks with 15-minute returns (`nse49`). Three sets of US stocks lack it: `dow30_rv`, `us9`, and `banks`, from which we leave out SPY because its values look faulty. We added `us9`, `banks` and `nse49` after seeing results on the others. Each model runs where its inputs exist. The code on this page follows one series, `sp500`.
 
 # %% tags=["parameters"]
 data = "auto"  # "real", "simulated", or a measures file; "auto" is real where it can be had
@@ -126,6 +128,8 @@ print(realcov.fit(index, "har").params.to_numpy()[1:].round(3))
 # | HARP | $\alpha_1 RV_t^2$ | $\alpha_1 (\log RV_t)^2$ |
 # | HARP3 | $\alpha_1 RV_t^2 + \alpha_2 RV_t^3$ | $\alpha_1 (\log RV_t)^2 + \alpha_2 (\log RV_t)^3$ |
 #
+# A footnote of the thesis also tries the fourth and the fifth power. We call these models HARP4 and HARP5, and they enter one finding.
+#
 # In HARQ the slope on the last day is $\beta_1 + \alpha_1 \sqrt{RQ_t}$. With $\alpha_1 < 0$, a noisy day counts for less. In HARP that slope is $\beta_1 + \alpha_1 RV_t$, so a volatile day counts for less. If $\sqrt{RQ}$ is nearly $RV$, the two are nearly one model.
 #
 # A log model forecasts a logarithm, and the exponential of that forecast is too low on average. So its forecast of $RV$ is $\exp(\hat y + s^2/2)$, where $\hat y$ is the fitted value and $s^2$ the mean squared residual.
@@ -201,11 +205,12 @@ print(pd.DataFrame(weekly).round(3))
 # The thesis's tables repeat this for all eight models and every series.
 
 # %% tags=["remove-input"]
+cases = comparisons(run.scores)
 chapter.show(forecasts.loss_picture(run))
 chapter.show(forecasts.windows(run), forecasts.loss_tables(run))
 
 # %% [markdown]
-# The cells of Tables 3.3 to 3.5 are out of order in our copy of the thesis. We record only those whose place its text confirms.
+# Many cells of Tables 3.3 to 3.5 are out of order in our copy of the thesis. For the indices we record only those whose place its text confirms. For the stocks we record the eight rows that stand whole. Each starts with HAR's 1.000, and has log-HARQ and then log-HAR as the best of the log models, as the text says.
 
 # %% tags=["remove-input"]
 chapter.compare_patterns()
@@ -219,8 +224,15 @@ chapter.section({"the measure rq": run.has_quarticity, **one_day})
 
 # %% tags=["remove-input"]
 chapter.show(forecasts.stock_pictures(run))
-chapter.show(findings.of_levels(run), findings.of_logs(run))
-chapter.show(findings.of_extra_terms(run))
+chapter.show(findings.of_levels(run, cases), findings.of_logs(run, cases))
+chapter.show(findings.of_extra_terms(run, cases), findings.of_the_correlation(run))
+chapter.section({"the book's own data and settings": run.setting.is_book})
+
+# %% [markdown]
+# ### Does the window decide?
+
+# %% tags=["remove-input"]
+chapter.show(windows_of_b3(run))
 chapter.section({"ten forecasts, and positive variances": run.can_be_tested})
 
 # %% [markdown]
@@ -237,7 +249,7 @@ print(realcov.model_confidence_set(daily, level=0.9).pvalues.round(2))
 
 # %% tags=["remove-input"]
 chapter.show(forecasts.confidence_picture(run), forecasts.confidence_table(run))
-chapter.show(findings.of_confidence_sets(run))
+chapter.show(findings.of_confidence_sets(run, cases))
 chapter.section({"the measure rq": run.has_quarticity, **one_day})
 
 # %% [markdown]
@@ -257,7 +269,7 @@ print(in_percent[given != own].round(2))
 
 # %% tags=["remove-input"]
 chapter.show(remarks.filtered_days(run), forecasts.filter_picture(run))
-chapter.show(findings.of_the_filter(run))
+chapter.show(findings.of_the_filter(run), remarks.wide_intervals(run))
 
 # %% [markdown]
 # ## log-HARQ depends on the unit

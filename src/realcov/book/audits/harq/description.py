@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from realcov.book.audits.harq.run import MODELS, Run, possible
+from realcov.book.audits.harq.run import MODELS, Run, dataset_of, possible
 from realcov.book.exhibits import Exhibits, Picture, Table
 from realcov.core.daily import Measures
 from realcov.models.har import Har
@@ -40,14 +40,17 @@ def error_variances(one: Measures) -> pd.DataFrame:
 
 def series_table(run: Run) -> Table:
     rows = []
-    for name, measures in run.panels.items():
+    for name, measures in run.every_panel.items():
         own = describe(measures)
+        own.insert(0, "Data set", dataset_of(name))
         rows.append(own.set_axis([name]) if len(own) == 1 else own)
     table = pd.concat(rows)
+    table = table[~table.index.duplicated()]
     table[["Min", "Mean", "Median", "Max"]] *= 1e3
     caption = (
         "Daily realized variance, times 1,000. AR is its first autocorrelation, and Corr its "
-        "correlation with the square root of quarticity."
+        "correlation with the square root of quarticity. A stock that is in several data sets is "
+        "taken from the first. Most of the data sets cover other years than the thesis."
     )
     return Table("A.1", table, caption, formats={"Days": ".0f"}, why=NO_QUARTICITY)
 

@@ -6,7 +6,7 @@ from itertools import product
 import pandas as pd
 
 from realcov.book.audits.harq.description import NO_QUARTICITY, describe
-from realcov.book.audits.harq.run import LOSSES, SCHEMES, Design, Run
+from realcov.book.audits.harq.run import LOSSES, MODELS, SCHEMES, Design, Run
 from realcov.book.exhibits import Picture, Table
 from realcov.report import figures
 from realcov.report.markup import days
@@ -48,7 +48,7 @@ def windows(run: Run) -> Table:
 
 
 def loss_picture(run: Run) -> Picture:
-    ratios = run.ratios.xs(("QLIKE", "rolling"), level=["loss", "scheme"]).drop(columns="HAR")
+    ratios = run.ratios.xs(("QLIKE", "rolling"), level=["loss", "scheme"]).filter(MODELS[1:])
     frames = {days(horizon): ratios.xs(horizon).T for horizon in run.setting.horizons}
     return Picture(
         "Every model on every panel",
@@ -60,12 +60,12 @@ def loss_picture(run: Run) -> Picture:
 def loss_tables(run: Run) -> Iterator[Table]:
     order = list(product(run.panels, LOSSES, SCHEMES))
     for horizon in run.setting.horizons:
-        table = run.ratios.xs(horizon).loc[order]
+        table = run.ratios.xs(horizon).loc[order].filter(MODELS)
         yield Table(
             _NUMBERS.get(horizon, f"Losses at {days(horizon)}"),
             table,
             f"Losses {days(horizon)} ahead, relative to HAR, and averaged over the stocks of a "
-            "data set. Bold is the lowest in its row.",
+            "data set. Bold is the lowest in its row. The thesis's stocks are set beside b3.",
             bold=table.eq(table.min(axis=1), axis=0),
             why=NO_QUARTICITY,
             pattern=lambda ratios: ratios,

@@ -4,11 +4,11 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from realcov.book.audits.harq.run import Design, Run
+from realcov.book.audits.harq.run import Design, Run, possible
 from realcov.book.exhibits import Exhibits, Table
 from realcov.book.grading import Verdict
 from realcov.evaluation.losses import losses
-from realcov.report.markup import listing, share
+from realcov.report.markup import listing
 
 
 def filtered_days(run: Run) -> Exhibits:
@@ -40,6 +40,32 @@ def filtered_days(run: Run) -> Exhibits:
         """
 
 
+def wide_intervals(run: Run) -> Exhibits:
+    """The days that keep the comparisons with log-HARP, and with HARQ at a month, open."""
+    if not run.setting.is_book:
+        return
+    design = Design(22, "sp500", "rolling")
+    study = run.studies[design]
+    unfiltered = run.backtest(design, possible(study.measures, filtered=False), run.setting.window)
+    qlike = losses(study, "qlike")
+    in_crisis = (study.targets >= "2008-10-01") & (study.targets <= "2008-12-31")
+    counts, shares = {}, {}
+    for name in ["HARQ", "log-HARP", "log-HAR"]:
+        replaced = in_crisis & (study[name].values != unfiltered[name].values)[:, 0]
+        counts[name] = replaced.sum()
+        shares[name] = qlike[name][replaced].sum() / qlike[name].sum()
+    yield f"""
+        The filter also widens several intervals of this chapter. Take the
+        {len(study.targets):,} monthly forecasts of `sp500` on a rolling window. Of those that end
+        in the last quarter of 2008, it replaces {counts["HARQ"]} of HARQ's and
+        {counts["log-HARP"]} of log-HARP's. These give {shares["HARQ"]:.0%} and
+        {shares["log-HARP"]:.0%} of the two models' whole QLIKE. For log-HAR it replaces
+        {counts["log-HAR"]}, which give {shares["log-HAR"]:.0%}. So the size of log-HAR's lead over
+        these two rests on one episode, and a verdict that needs such a lead stays open even where
+        the lead is large.
+    """
+
+
 def units(run: Run, by_unit: pd.DataFrame) -> Exhibits:
     """`by_unit` is the lesson's table of mean QLIKE, with decimals first and percent second."""
     if run.setting.is_book:
@@ -52,18 +78,24 @@ def units(run: Run, by_unit: pd.DataFrame) -> Exhibits:
 
 
 def answer(run: Run, verdicts: Mapping[str, Verdict]) -> str:
-    logs, both = verdicts["log-har-beats-har"], verdicts["log-har-beats-both"]
-    longer = verdicts["qlike-gain-longer"].samples
-    ahead = share(effect.value > 0 for effect in both.samples.values())
+    over_bent = verdicts["log-har-beats-both"].rivals
+    longer = verdicts["qlike-gain-longer"]
+    one_day = verdicts["qlike-loss"].rivals
+    behind = listing(f"`{name}`" for name, effect in longer.samples.items() if effect.value < 0)
     return f"""
         **The logarithm helps, and a square does the work of quarticity.** One day ahead, log-HAR
-        saves {logs.effect} of HAR's loss. It also leads HARP, and HARQ where that can run, on
-        {ahead} data sets, though the pooled interval is too wide to be sure of that. HARQ saves
-        only {verdicts["harp-stands-in"].effect} of HARP's loss, and log-HARQ only
-        {verdicts["quarticity-adds-little"].effect} of log-HAR's.
+        saves {verdicts["log-har-beats-har"].effect} of HAR's loss. It saves {over_bent["HARP"]}
+        of HARP's, and {over_bent["HARQ"]} of HARQ's on the data sets with quarticity. Its lead
+        over HARQ is not shown at each horizon and under both schemes. Over all horizons, HARQ
+        saves {verdicts["harp-stands-in"].effect} of HARP's loss, and log-HAR's loss is only
+        {-verdicts["quarticity-adds-little"].effect.value:.1%} above log-HARQ's.
 
-        Whether HARQ and HARP beat plain HAR stays open. One day ahead it depends on the market. At
-        a week and a month they win by QLIKE on {share(x.value > 0 for x in longer.values())} data
-        sets, as in the thesis. But on the short `b3`, whose forecasts start in a crash, their loss
-        is up to {-longer["b3"].value:.0%} higher, and that cancels the gains.
+        At a week and a month, HARQ and HARP beat plain HAR by QLIKE, as in the thesis. They save
+        {longer.rivals["HARQ"]} and {longer.rivals["HARP"]}. The gain is not found everywhere:
+        {longer.rival} is behind on {behind}, and saves {longer.samples["us9"]} on `us9`.
+
+        One day ahead, the thesis finds HAR better than both by QLIKE. We find that for HARP, of
+        whose loss HAR saves {one_day["HARP"]}. We do not find it for HARQ, at {one_day["HARQ"]},
+        but most of those days are from `sp500`, on which HARQ was introduced. By MSE, the
+        intervals are too wide to tell.
     """

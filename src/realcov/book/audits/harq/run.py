@@ -1,5 +1,6 @@
 """The thesis's experiment: eight models, two schemes and three horizons, on each panel."""
 
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 from itertools import product
 from typing import NamedTuple
@@ -14,12 +15,17 @@ from realcov.core.daily import Measures
 from realcov.evaluation.confidence_set import model_confidence_set
 from realcov.evaluation.losses import losses
 from realcov.models.base import Model
+from realcov.models.har import Har
 from realcov.models.registry import get_model
+from realcov.models.terms import RV, power
 from realcov.report.markup import days
 
 LEVELS = ["HAR", "HARQ", "HARP", "HARP3"]
 MODELS = [*LEVELS, *(f"log-{name}" for name in LEVELS)]
 SIX = [name for name in MODELS if not name.endswith("3")]  # those of the confidence sets
+HIGHER = {  # of the thesis's footnote, and in none of its tables
+    f"HARP{order}": Har((RV, *map(power, range(2, order + 1)))) for order in (4, 5)
+}
 SCHEMES = {"rolling": False, "expanding": True}
 LOSSES = ["QLIKE", "MSE"]
 INDICES = ("SPX", "DJI")
@@ -41,6 +47,18 @@ def dataset_of(panel: str) -> str:
     return "oxford_man" if panel in INDICES else panel
 
 
+def scores_of(studies: Mapping[Design, Backtest]) -> dict[tuple[Design, str], Scored]:
+    """The daily losses by design and kind, averaged over a panel's assets."""
+    scores = {}
+    for (design, study), loss in product(studies.items(), LOSSES):
+        case = f"{days(design.horizon)}, {design.scheme}, {loss}"
+        if design.panel in INDICES:
+            case = f"{design.panel}, {case}"
+        daily = losses(study, loss.lower())
+        scores[design, loss] = Scored(dataset_of(design.panel), case, daily, design.horizon)
+    return scores
+
+
 class Run:
     def __init__(self, setting: Setting) -> None:
         self.setting = setting
@@ -50,6 +68,9 @@ class Run:
             indices = self.panels.pop("oxford_man").between(None, "2019-12-31")
             self.panels |= {name: indices.select([name]) for name in indices.assets}
         self.every_panel = self.panels | {name: samples.load(name) for name in setting.further}
+        if "banks" in self.every_panel:  # its SPY seems to be faulty on some days
+            banks = self.every_panel["banks"]
+            self.every_panel["banks"] = banks.select([x for x in banks.assets if x != "SPY"])
         self.first, self.stocks = next(iter(self.panels.items()))
         self.lead = "sp500" if "sp500" in self.panels else self.first
         self.has_quarticity = any(each.has("rq") for each in self.panels.values())
@@ -59,19 +80,25 @@ class Run:
         panels = {name: each for name, each in self.every_panel.items() if each.has("rq")}
         return [(name, x.select([asset])) for name, x in panels.items() for asset in x.assets]
 
-    def backtest(self, design: Design, models: dict[str, Model]) -> Backtest:
+    def backtest(self, design: Design, models: dict[str, Model], window: int | None) -> Backtest:
         return run_backtest(
             self.every_panel[design.panel],
             models,
             horizon=design.horizon,
-            window=self.setting.window,
+            window=window,
             expanding=SCHEMES[design.scheme],
         )
 
+    def studies_of(self, panels: Iterable[str], window: int | None) -> dict[Design, Backtest]:
+        studies = {}
+        for design in map(Design._make, product(self.setting.horizons, panels, SCHEMES)):
+            models = possible(self.every_panel[design.panel]) | HIGHER
+            studies[design] = self.backtest(design, models, window)
+        return studies
+
     @cached_property
     def studies(self) -> dict[Design, Backtest]:
-        designs = map(Design._make, product(self.setting.horizons, self.every_panel, SCHEMES))
-        return {x: self.backtest(x, possible(self.every_panel[x.panel])) for x in designs}
+        return self.studies_of(self.every_panel, self.setting.window)
 
     @cached_property
     def daily(self) -> dict[tuple[int, str, str, str, str], pd.DataFrame]:
@@ -88,7 +115,7 @@ class Run:
         """Mean losses over HAR's, with the rows of `daily`."""
         means = pd.DataFrame({key: each.mean(skipna=False) for key, each in self.daily.items()}).T
         means.index.names = ["horizon", "panel", "loss", "scheme", "asset"]
-        return means.filter(MODELS).div(means["HAR"], axis=0)
+        return means.filter([*MODELS, *HIGHER]).div(means["HAR"], axis=0)
 
     @cached_property
     def ratios(self) -> pd.DataFrame:
@@ -96,18 +123,8 @@ class Run:
         return self.asset_ratios.groupby(["horizon", "panel", "loss", "scheme"], sort=False).mean()
 
     @cached_property
-    def _scored(self) -> dict[tuple[int, str], list[Scored]]:
-        scored: dict[tuple[int, str], list[Scored]] = {}
-        for ((horizon, panel, scheme), study), loss in product(self.studies.items(), LOSSES):
-            case = f"{days(horizon)}, {scheme}, {loss}"
-            case = f"{panel}, {case}" if panel in INDICES else case
-            own = Scored(dataset_of(panel), case, losses(study, loss.lower()), horizon)
-            scored.setdefault((horizon, loss), []).append(own)
-        return scored
-
-    def scored(self, horizons: list[int], *kinds: str) -> list[Scored]:
-        """Every panel's daily losses of these `kinds`, averaged over its assets."""
-        return [each for key in product(horizons, kinds) for each in self._scored[key]]
+    def scores(self) -> dict[tuple[Design, str], Scored]:
+        return scores_of(self.studies)
 
     @property
     def can_be_tested(self) -> bool:
@@ -136,7 +153,8 @@ class Run:
         for design, study in self.studies.items():
             if design.horizon == 1:
                 models = possible(study.measures, filtered=False)
-                own = self.backtest(design, {m: models[m] for m in LEVELS[:3] if m in models})
+                in_levels = {name: models[name] for name in LEVELS[:3] if name in models}
+                own = self.backtest(design, in_levels, self.setting.window)
                 found[design.panel, design.scheme] = {
                     name: pd.DataFrame(
                         study[name].values != own[name].values, study.targets, study.measures.assets
