@@ -25,10 +25,13 @@ chapter = Chapter("semicovariance")
 #
 # The `b3` data set holds the thesis's own five-minute bars of ten Brazilian stocks. We keep the stamps that all ten share, and take log returns of the close within each day, so the night is left out. The series to forecast is the realized variance of the equally weighted portfolio.
 #
-# Every table is of `b3`, and a statement about that sample is judged on it alone. Whether one method beats another is a wider question, so those verdicts also rest on three further data sets. A number can therefore reproduce exactly while its finding is *inconclusive*.
+# Every table is of `b3`, and so is each finding's first answer: whether it holds on the thesis's own data. We grade the method that the thesis ran. Where its text describes another, that answer is shown beside it. Where we cannot reproduce a number, a finding is *unsettled* if our run and the printed table disagree on it.
 #
+# The second answer is whether a finding carries over, and it also rests on four further data sets. So a finding can hold to every digit and still be *inconclusive*.
+#
+# - `nse49` is Indian stocks, with 15-minute returns up to April 2020. We take four alphabetical groups of ten, the size of the thesis's portfolio.
 # - `banks` is five US banks, without daily returns. We leave out its SPY, which seems to hold faulty values.
-# - `fx5` is five exchange rates. Whether a move counts as positive depends on how a rate is quoted, so the signs mean less here than for stocks.
+# - `fx5` is five exchange rates. Whether a move counts as positive depends on how a rate is quoted. The split still adds up, so we use it for the regressions. We leave it out of the portfolios, which take $N$ for the losses and $P$ for the gains.
 # - `sp500` is an index with semivariances, which is enough for one of the models.
 
 # %% tags=["parameters"]
@@ -306,11 +309,11 @@ for loss in ["mse", "mae"]:
 
 # %% tags=["remove-input"]
 chapter.show(forecasts.loss_picture(run), forecasts.loss_table(run))
-chapter.show(remarks.the_last_day(run))
-chapter.show(findings.of_forecasts(run), findings.of_the_confidence_set(run))
+chapter.show(remarks.the_days_behind(run))
+chapter.show(findings.of_forecasts(run))
 
 # %% [markdown]
-# The model confidence set {cite:p}`hansen2011` holds the models that cannot be told from the best. Ours allows for the error in the losses' long-run variance. The thesis uses a bootstrap, which we take to be the original block bootstrap. In a short sample, that one leaves out too many models. The thesis gives no block length, so we try three, up to the square root of the number of forecasts.
+# The model confidence set {cite:p}`hansen2011` holds the models that cannot be told from the best. Ours allows for the error in the losses' long-run variance. The thesis uses a bootstrap, which we take to be the original block bootstrap. In a short sample, that one leaves out too many models. The thesis gives no block length, so we try three, up to the square root of the number of forecasts. Its finding is graded by that bootstrap.
 
 # %% tags=["remove-input"]
 chapter.show(forecasts.by_block_length(run))
@@ -363,7 +366,7 @@ plt.show()
 # %% tags=["remove-input"]
 chapter.caption("Rebalanced monthly", "The three portfolios rise and fall together.")
 chapter.show(portfolios.results(run), findings.of_portfolios(run))
-chapter.show(remarks.hedges(run))
+chapter.show(remarks.calmest_by_market(run))
 
 # %% [markdown]
 # ## What differs, and why

@@ -6,10 +6,10 @@ from scipy.integrate import dblquad
 from scipy.stats import multivariate_normal
 
 from realcov import ChapterData, Measures
-from realcov.book.audits.semicovariance import effects
+from realcov.book.audits.semicovariance import effects, findings
+from realcov.book.audits.semicovariance.forecasts import ratios_by_dataset
 from realcov.book.audits.semicovariance.portfolios import statistics
-from realcov.book.audits.semicovariance.regressions import adjusted_r2
-from realcov.book.audits.semicovariance.run import Experiment, Run
+from realcov.book.audits.semicovariance.run import DESCRIBED, Experiment, Run, Source
 from realcov.book.audits.semicovariance.selection import nearest
 from realcov.book.cases import duels
 from realcov.book.setting import Setting
@@ -56,7 +56,7 @@ def test_the_nearest_point_has_the_smallest_largest_gap():
 
 
 def test_the_saving_in_sample_is_that_of_adjusted_r2(run):
-    unexplained = 1 - adjusted_r2(run)
+    unexplained = 1 - run.main.adjusted_r2
     (case,) = duels(effects.residuals(run, "SCHAR"), "SCHAR", "HAR")
     assert_allclose(case.estimate.value, 1 - unexplained["SCHAR"] / unexplained["HAR"], rtol=1e-8)
 
@@ -68,6 +68,35 @@ def test_a_lead_is_the_difference_of_the_tables_ratios(run, version, ratio):
     leads = {x.rival: x.estimate.value for x in effects.leads(run, "weekly", version, {ratio: "N"})}
     expected = {f"N over {rival}": table["N"] - table[rival] for rival in ("P", "RC")}
     assert leads == pytest.approx(expected, rel=1e-9)
+
+
+def with_further(run, experiments):
+    wider = Run(run.setting)
+    wider.main = run.main
+    wider.experiments = run.experiments | experiments
+    return wider
+
+
+def test_exchange_rates_enter_the_forecasts_but_not_the_portfolios(run):
+    wider = with_further(run, {Source("fx5"): run.main})
+    assert {x.dataset for x in effects.forecast_errors(wider, "SCHAR")} == {"b3", "fx5"}
+    assert {case.dataset for x in findings.of_portfolios(wider) for case in x.cases} == {"b3"}
+
+
+def test_groups_are_cases_of_one_data_set(run):
+    other = Experiment(run.stocks, run.main.portfolio, 100, 0)
+    wider = with_further(run, {Source("x", "A to B"): run.main, Source("x", "C to D"): other})
+    names = [each.case for each in effects.forecast_errors(wider) if each.dataset == "x"]
+    assert names == ["A to B, MSE", "A to B, MAE", "C to D, MSE", "C to D, MAE"]
+    expected = np.sqrt(run.main.ratios["MSE"] * other.ratios["MSE"])
+    assert_allclose(ratios_by_dataset(wider, "MSE")["x"], expected)
+
+
+def test_a_finding_is_as_run_with_the_described_one_beside_it(run):
+    har_best = next(findings.of_forecasts(run))
+    as_run = {case.rival for case in har_best.cases}
+    described = {case.rival for case in har_best.as_described.cases}
+    assert (as_run - described, described - as_run) == ({"SHAR"}, {DESCRIBED})
 
 
 def test_without_returns_risk_is_the_portfolios_realized_variance(run):

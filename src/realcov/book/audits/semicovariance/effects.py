@@ -1,7 +1,6 @@
 """The cases of the contrasts in ``replication/contrasts/semicovariance.toml``."""
 
 from collections.abc import Callable
-from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -23,20 +22,20 @@ Daily = Callable[[Experiment, pd.DataFrame], pd.Series]  # from a portfolio's we
 def residuals(run: Run, *models: str) -> list[Scored]:
     """Squared, and scaled so that their mean is the unbiased variance behind adjusted R²."""
     scored = []
-    for dataset, experiment in run.having(*models).items():
+    for source, experiment in run.having(*models).items():
         squares = {
             name: fit.residuals**2 * len(fit.residuals) / fit.statistics["Residual df"]
             for name, fit in experiment.fits.items()
         }
-        scored.append(Scored(dataset, "in sample", pd.DataFrame(squares)))
+        scored.append(Scored(source.dataset, source.case("in sample"), pd.DataFrame(squares)))
     return scored
 
 
 def forecast_errors(run: Run, *models: str) -> list[Scored]:
     """Of the data sets on which these regressions can run."""
     return [
-        Scored(dataset, loss, daily)
-        for dataset, experiment in run.having(*models).items()
+        Scored(source.dataset, source.case(loss), daily)
+        for source, experiment in run.having(*models).items()
         for loss, daily in experiment.errors.items()
     ]
 
@@ -63,11 +62,11 @@ def _by_matrix(experiment: Experiment, every: str, version: str, daily: Daily) -
     return pd.DataFrame({name: daily(experiment, weights) for name, weights in held.items()})
 
 
-def of_portfolios(run: Run, daily: Daily) -> list[Scored]:
+def of_portfolios(run: Run, version: str, daily: Daily) -> list[Scored]:
     return [
-        Scored(name, f"{every}, {version.lower()}", _by_matrix(x, every, version, daily), days)
-        for name, x in run.having("SCHAR").items()
-        for (every, days), version in product(PERIODS.items(), VERSIONS)
+        Scored(source.dataset, source.case(every), _by_matrix(x, every, version, daily), days)
+        for source, x in run.of_stocks.items()
+        for every, days in PERIODS.items()
     ]
 
 
@@ -86,12 +85,13 @@ def lead(first: pd.Series, second: pd.Series, ratio: str, below: str) -> Estimat
 def leads(run: Run, every: str, version: str, best: dict[str, str]) -> list[Case]:
     """For each ratio, the lead over each other matrix of the one that is to be `best`."""
     cases, below = [], VERSIONS[version].shortfall_below
-    for dataset, experiment in run.having("SCHAR").items():
+    for source, experiment in run.of_stocks.items():
         if not experiment.stocks.has("returns"):
             continue
         gains = _by_matrix(experiment, every, version, earned)
         for ratio, first in best.items():
             for rival in gains.columns.drop(first):
                 whole = lead(gains[first], gains[rival], ratio, below)
-                cases.append(Case(dataset, ratio, whole, f"{first} over {rival}"))
+                pair = f"{first} over {rival}"
+                cases.append(Case(source.dataset, source.case(ratio), whole, pair))
     return cases

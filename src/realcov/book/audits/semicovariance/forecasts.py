@@ -1,5 +1,6 @@
 """The models out of sample: Table 7 and its confidence set."""
 
+import numpy as np
 import pandas as pd
 
 from realcov.book.audits.semicovariance.run import DESCRIBED, FIVE, LOSSES, Run
@@ -8,11 +9,13 @@ from realcov.evaluation.confidence_set import ConfidenceSet, model_confidence_se
 from realcov.report import figures
 
 
-def confidence_sets(run: Run, block: int | None = None) -> dict[str, ConfidenceSet]:
+def confidence_sets(
+    run: Run, block: int | None = None, models: list[str] = FIVE
+) -> dict[str, ConfidenceSet]:
     """Of the thesis's five models, by loss. With a `block`, by the thesis's bootstrap."""
     return {
         loss: model_confidence_set(
-            daily[FIVE],
+            daily[models],
             0.95,
             horizon=1,
             statistic="max",
@@ -28,13 +31,15 @@ def block_lengths(run: Run) -> list[int]:
     return sorted({1, 3, round(len(run.main.study.targets) ** 0.5)})
 
 
+def ratios_by_dataset(run: Run, loss: str) -> pd.DataFrame:
+    """Losses over HAR's, with a column per data set: the geometric mean, if it has groups."""
+    logs = pd.DataFrame({key: np.log(x.ratios[loss]) for key, x in run.experiments.items()})
+    return logs.T.groupby(level=0, sort=False).mean().T.map(np.exp)
+
+
 def loss_picture(run: Run) -> Picture:
-    panels = {
-        loss: pd.DataFrame({name: x.ratios[loss] for name, x in run.experiments.items()})
-        for loss in LOSSES
-    }
     rows = [*FIVE[1:], DESCRIBED]
-    panels = {loss: ratios.filter(rows, axis=0) for loss, ratios in panels.items()}
+    panels = {loss: ratios_by_dataset(run, loss).filter(rows, axis=0) for loss in LOSSES}
     figure = figures.dots(panels, "Loss over HAR's", level=1)
     return Picture("Every model against HAR", figure, "Left of the line, a model beats HAR.")
 
@@ -64,6 +69,7 @@ def by_block_length(run: Run) -> Exhibits:
         yield f"""
             The bootstrap leaves SCHAR out under MAE at every block length. Under MSE its p-value
             runs from {mse.min():.3f} to {mse.max():.3f}, so the thesis's verdict on SCHAR is within
-            reach of its method. Our set keeps all five models: {len(run.main.study.targets)}
-            forecasts are too few for it to tell them apart.
+            reach of its method. Under MAE it also leaves out our SCHAR-lasso-out, whose folds are
+            not the thesis's. So the printed set is unsettled. Our own set keeps all five models:
+            {len(run.main.study.targets)} forecasts are too few for it to tell them apart.
         """

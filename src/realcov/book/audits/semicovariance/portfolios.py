@@ -43,6 +43,7 @@ def results(run: Run) -> Exhibits:
             Rebalanced daily, $N$ has the best Sharpe ratio as run ({negative["As run"]:.3f}), and
             the worst with short sales ({negative["As described"]:.3f}). Either order could be luck:
             as run, its lead over $RC$ is {lead.value:.3f}, with an interval from
-            {low:.3f} to {high:.3f}. What holds both ways is that $RC$ gives the calmest portfolio
-            and trades least.
+            {low:.3f} to {high:.3f}. With short sales, $RC$ also takes the best weekly Sortino
+            ratio from $P$. What holds both ways is that $RC$ gives the calmest portfolio and trades
+            least.
         """

@@ -1,6 +1,7 @@
 """The switching regression: Tables 5 and 6, and Figure 2."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 import pandas as pd
 
@@ -9,7 +10,7 @@ from realcov.book.audits.semicovariance.mswm import mswm_switching
 from realcov.book.audits.semicovariance.run import Run
 from realcov.book.exhibits import Exhibits, Finding, Picture, Table
 from realcov.report import figures
-from realcov.report.markup import listing, share
+from realcov.report.markup import share
 
 SIX = ["P daily", "P weekly", "N daily", "N weekly", "M daily", "M monthly"]
 Fits = Mapping[str, SwitchingFit]
@@ -35,6 +36,8 @@ def two_regimes(run: Run) -> Exhibits:
             stress is the pandemic's, and the daily $P$ counts for more under it. But the slopes of
             $N$ turn positive, and a spell of stress is expected to last
             {1 / best.transitions.loc[1, 0]:.0f} days, not {1 / as_run.transitions.loc[1, 0]:.0f}.
+            At the maximum, {share(_is_significant(best))} slopes are significant. As run all are,
+            but away from a maximum their standard errors are no measure of uncertainty.
         """
 
 
@@ -76,18 +79,26 @@ def transitions(fits: Fits) -> Table:
     return Table("6", pd.DataFrame(columns), "Transition probabilities.", formats=".4f")
 
 
+def _pandemic(fit: SwitchingFit) -> Finding:
+    stressed = fit.probabilities[0] < 0.5
+    in_outbreak = stressed.loc["2020-02":"2020-07"].sum() / max(stressed.sum(), 1)
+    return Finding("regime-pandemic", in_outbreak > 0.5, f"The share is {in_outbreak:.0%}.")
+
+
+def _slope(fit: SwitchingFit) -> Finding:
+    calm, stress = fit.coefficients[["P daily, regime 0", "P daily, regime 1"]]
+    return Finding("regime-slope", stress > calm, f"It goes from {calm:.2f} to {stress:.2f}.")
+
+
+def _is_significant(fit: SwitchingFit) -> pd.Series:
+    return (fit.coefficients / fit.standard_errors).drop("const").abs() > 1.96
+
+
+def _significant(fit: SwitchingFit) -> Finding:
+    significant = _is_significant(fit)
+    return Finding("regime-significant", significant.all(), f"{share(significant)} are.")
+
+
 def findings(fits: Fits) -> Iterator[Finding]:
-    stressed = pd.DataFrame({name: fit.probabilities[0] < 0.5 for name, fit in fits.items()})
-    in_outbreak = stressed.loc["2020-02":"2020-07"].sum() / stressed.sum()
-    evidence = f"The shares are {listing(in_outbreak.map('{:.0%}'.format))}."
-    yield Finding("regime-pandemic", (in_outbreak > 0.5).all(), evidence)
-
-    daily = [fit.coefficients[["P daily, regime 0", "P daily, regime 1"]] for fit in fits.values()]
-    evidence = f"It goes from {listing(f'{calm:.2f} to {stress:.2f}' for calm, stress in daily)}."
-    yield Finding("regime-slope", all(stress > calm for calm, stress in daily), evidence)
-
-    as_run, described = (
-        (fit.coefficients / fit.standard_errors).drop("const").abs() > 1.96 for fit in fits.values()
-    )
-    evidence = f"{share(described)} are; as run, {share(as_run)}."
-    yield Finding("regime-significant", described.all(), evidence)
+    for finding in (_pandemic, _slope, _significant):
+        yield replace(finding(fits["As run"]), as_described=finding(fits["As described"]))

@@ -1,6 +1,7 @@
 """Least squares on the whole sample: Table 2, with robust errors, and SHAR as described."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -8,15 +9,11 @@ import pandas as pd
 from realcov.book.audits.semicovariance.run import DESCRIBED, REGRESSIONS, SCHAR, Run
 from realcov.book.exhibits import Exhibits, Finding, Picture, Table
 from realcov.report import figures
-from realcov.report.markup import listing
+from realcov.report.markup import listing, share
 
 THREE = ["HAR", "SHAR", "SCHAR"]
 _COUNTS = dict.fromkeys(["Observations", "Model df", "Residual df"], ".0f")
 _ERRORS = {"Classical": "classical", "White": "white", "Newey-West": "newey-west"}
-
-
-def adjusted_r2(run: Run) -> pd.Series:
-    return pd.Series({name: fit.statistics["Adjusted R²"] for name, fit in run.main.fits.items()})
 
 
 def the_peak(run: Run) -> Exhibits:
@@ -41,26 +38,48 @@ def estimates(run: Run) -> Exhibits:
     caption = "Least squares on the whole sample, with classical standard errors. SHAR is as run."
     yield Table("2", pd.DataFrame(columns).loc[rows], caption, formats=_COUNTS)
     if run.setting.is_book:
+        rises = [x.adjusted_r2[THREE].is_monotonic_increasing for x in run.having("SCHAR").values()]
         yield f"""
             The adjusted R² of HAR, SHAR and SCHAR is
-            {listing(adjusted_r2(run)[THREE].map("{:.3f}".format))}, as in the thesis. It prints
+            {listing(run.main.adjusted_r2[THREE].map("{:.3f}".format))}, as in the thesis. It prints
             three stars on the slope of $NSV$. That slope's p-value is
             {fits["SHAR"].table.loc["NSV daily", "P>|t|"]:.2f}, and the text does not count it among
             the drivers, so the stars appear to be a misprint.
 
-            That the fit improves on this sample is beyond doubt. The verdicts at the top ask
-            whether it would on other days and markets. Most of a squared error comes from a few
-            days of crisis, so their intervals are wide.
+            The fit improves at both steps in {share(rises)} portfolios: the thesis's, and those
+            of the further data sets. Still, the verdict on whether it carries over is open. Most of
+            a squared error comes from a few days of crisis, so the interval is wide.
         """
 
 
+def _weak_slopes(run: Run, model: str, errors: str = "classical") -> list[str]:
+    """Those that are not significant at 5%."""
+    fit = REGRESSIONS[model].fit(run.main.portfolio, errors=errors)
+    pvalues = fit.table["P>|t|"].drop("const")
+    return list(pvalues.index[pvalues >= 0.05])
+
+
+def _significance(run: Run, model: str) -> str:
+    slopes = len(REGRESSIONS[model].regressors)
+    white = slopes - len(_weak_slopes(run, model, "white"))
+    newey_west = slopes - len(_weak_slopes(run, model, "newey-west"))
+    return (
+        f"Not significant: {listing(_weak_slopes(run, model))}. Of the {slopes} slopes, {white} "
+        f"are significant with White's errors and {newey_west} with Newey and West's."
+    )
+
+
+def _drivers(run: Run, shar: str, negative: str) -> Finding:
+    holds = set(_weak_slopes(run, shar)) <= {negative}
+    return Finding("shar-drivers", holds, _significance(run, shar))
+
+
 def significance(run: Run) -> Iterator[Finding]:
-    pvalues = {name: run.main.fits[name].table["P>|t|"].drop("const") for name in THREE}
-    weak = {name: list(each.index[each >= 0.05]) for name, each in pvalues.items()}
-    told = {name: f"Not significant: {listing(slopes)}." for name, slopes in weak.items()}
-    yield Finding("har-significant", not weak["HAR"], told["HAR"])
-    yield Finding("shar-drivers", set(weak["SHAR"]) <= {"NSV daily"}, told["SHAR"])
-    yield Finding("schar-significant", weak["SCHAR"] == ["P monthly", "N monthly"], told["SCHAR"])
+    yield Finding("har-significant", not _weak_slopes(run, "HAR"), _significance(run, "HAR"))
+    described = _drivers(run, DESCRIBED, "down daily") if DESCRIBED in run.main.fits else None
+    yield replace(_drivers(run, "SHAR", "NSV daily"), as_described=described)
+    holds = _weak_slopes(run, "SCHAR") == ["P monthly", "N monthly"]
+    yield Finding("schar-significant", holds, _significance(run, "SCHAR"))
 
 
 def robust_errors(run: Run) -> Exhibits:
@@ -86,14 +105,15 @@ def shar_both_ways(run: Run) -> Exhibits:
     for version, name in {"As run": "SHAR", "As described": DESCRIBED}.items():
         table = fits[name].table.rename({"up daily": "PSV daily", "down daily": "NSV daily"})
         columns[version, "value"], columns[version, "s.e."] = table["coef"], table["std err"]
-    both, adjusted = pd.DataFrame(columns).drop("const"), adjusted_r2(run)
+    both, adjusted = pd.DataFrame(columns).drop("const"), run.main.adjusted_r2
     both.loc["Adjusted R²"] = [adjusted["SHAR"], np.nan, adjusted[DESCRIBED], np.nan]
     yield Table("SHAR both ways", both, "Slopes, with classical standard errors.", folded=False)
     if run.setting.is_book:
         semivariances = portfolio.diagonal("PSV") + portfolio.diagonal("NSV")
         yield f"""
             The conclusion survives: SHAR still fits better than HAR and worse than SCHAR, and the
-            positive part carries the weight. The slope of
+            positive part carries the weight, though the monthly average is then not significant.
+            The slope of
             {fits["SHAR"].coefficients["PSV daily"]:.1f} is an effect of scale. As run, the two
             semivariances leave out all covariances, and add up to only
             {semivariances.sum() / portfolio.diagonal().sum():.0%} of the portfolio's variance.

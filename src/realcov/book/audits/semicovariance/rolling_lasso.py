@@ -11,6 +11,7 @@ from realcov.book.audits.semicovariance.selection import SEEDS
 from realcov.book.exhibits import Exhibits, Picture, Table
 from realcov.evaluation.losses import losses
 from realcov.report import figures
+from realcov.report.markup import share
 
 RULES: dict[str, Literal["min", "1se"]] = {"Lowest error": "min", "One standard error": "1se"}
 QUOTED = ["P daily", "P weekly", "M daily"]
@@ -79,10 +80,10 @@ def _outcomes(run: Run, study: Backtest) -> pd.DataFrame:
 
 
 def over_seeds(run: Run) -> Exhibits:
+    outcomes = {rule: _outcomes(run, _study(run, rule, SEEDS)) for rule in RULES}
     columns = {}
-    for rule in RULES:
-        outcomes = _outcomes(run, _study(run, rule, SEEDS))
-        columns[rule, "from"], columns[rule, "to"] = outcomes.min(), outcomes.max()
+    for rule, by_seed in outcomes.items():
+        columns[rule, "from"], columns[rule, "to"] = by_seed.min(), by_seed.max()
     ranges = pd.DataFrame(columns)
     yield Table(
         "The rolling lasso over seeds",
@@ -93,10 +94,14 @@ def over_seeds(run: Run) -> Exhibits:
     )
     if run.setting.is_book:
         low, high = ranges.loc["P weekly, mean slope", "One standard error"]
+        beats_har = outcomes["Lowest error"]["MSE ratio"] < 1
         yield f"""
             Table 7's printed ratios fit the lowest error alone, and the printed counts of Figure 3
             fit the one-standard-error rule alone. So we infer that the table and the figures come
             from different rules. Under the second, the weekly $P$ has a mean of {low:+.3f} to
             {high:+.3f}. The thesis prints a value of that size with a minus, very likely a
             misprint.
+
+            HAR's first place holds in the printed table and with our seed, but by MSE it is narrow:
+            with {share(beats_har)} seeds SCHAR-lasso-out is ahead. By MAE it never is.
         """

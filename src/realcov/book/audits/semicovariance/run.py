@@ -13,7 +13,7 @@ from realcov.book.audits.semicovariance.rebalancing import Holdings, rebalanced_
 from realcov.book.setting import Setting
 from realcov.core.daily import Measures
 from realcov.core.intraday import IntradayReturns
-from realcov.datasets.loaders import INTRADAY
+from realcov.datasets.loaders import INTRADAY, load_intraday
 from realcov.evaluation.losses import losses
 from realcov.measures.realized import realized_measures
 from realcov.models.har import Har
@@ -33,9 +33,11 @@ REGRESSIONS = {
 }
 LASSOS = ["SCHAR-lasso-in", "SCHAR-lasso-out"]
 FIVE = ["HAR", "SHAR", "SCHAR", *LASSOS]  # the rows of Table 7
+FIVE_AS_DESCRIBED = ["HAR", DESCRIBED, "SCHAR", *LASSOS]
 LOSSES = ["MSE", "MAE"]
 PERIODS = {"daily": 1, "weekly": 5, "monthly": 22}
 MATRICES = {"N": "negative", "P": "positive", "RC": None}
+_GROUP_SIZE = 10  # the stocks in the thesis's portfolio
 
 
 class Version(NamedTuple):
@@ -44,6 +46,16 @@ class Version(NamedTuple):
 
 
 VERSIONS = {"As run": Version(True, "zero"), "As described": Version(False, "mean")}
+
+
+class Source(NamedTuple):
+    """A data set, and the group of its stocks if it is cut into several."""
+
+    dataset: str
+    group: str = ""
+
+    def case(self, name: str) -> str:
+        return f"{self.group}, {name}" if self.group else name
 
 
 def equal_weights(stocks: Measures) -> pd.Series:
@@ -88,6 +100,10 @@ class Experiment:
     @cached_property
     def fits(self) -> dict[str, Regression]:
         return {name: x.fit(self.portfolio) for name, x in self._possible(REGRESSIONS).items()}
+
+    @property
+    def adjusted_r2(self) -> pd.Series:
+        return pd.Series({name: fit.statistics["Adjusted R²"] for name, fit in self.fits.items()})
 
     @cached_property
     def design(self) -> tuple[pd.Series, pd.DataFrame]:
@@ -148,26 +164,40 @@ class Run:
         return Experiment(self.stocks, portfolio, self.setting.window, self.setting.seed)
 
     @cached_property
-    def experiments(self) -> dict[str, Experiment]:
-        """By data set, the main one first."""
-        further = {name: self._further(name) for name in self.setting.further}
-        return {self.setting.samples.names[0]: self.main} | further
+    def experiments(self) -> dict[Source, Experiment]:
+        """The main one first."""
+        experiments = {Source(self.setting.samples.names[0]): self.main}
+        for name in self.setting.further:
+            for group, stocks in self._groups(name).items():
+                experiments[Source(name, group)] = self._further(name, stocks)
+        return experiments
 
-    def _further(self, name: str) -> Experiment:
+    def _groups(self, name: str) -> dict[str, Measures]:
+        if name == "nse49":
+            return self.setting.groups(name, _GROUP_SIZE)
         stocks = self.setting.samples.load(name)
         if name == "banks":  # its SPY seems to be faulty on some days
             stocks = stocks.select([asset for asset in stocks.assets if asset != "SPY"])
+        return {"": stocks}
+
+    def _further(self, name: str, stocks: Measures) -> Experiment:
         if len(stocks.assets) == 1:  # an index is a portfolio already
             up, down = stocks.diagonal("positive"), stocks.diagonal("negative")
             portfolio = stocks.with_values(up=up, down=down)
+        elif name in INTRADAY:
+            portfolio = split_portfolio(stocks, load_intraday(name).select(stocks.assets))
         else:
-            intraday = self.setting.samples.intraday(name) if name in INTRADAY else None
-            portfolio = split_portfolio(stocks, intraday)
+            portfolio = split_portfolio(stocks, None)
         return Experiment(stocks, portfolio, self.main.window, self.setting.seed)
 
-    def having(self, *models: str) -> dict[str, Experiment]:
-        """The data sets on which all these regressions can run."""
-        return {name: x for name, x in self.experiments.items() if set(models) <= set(x.fits)}
+    def having(self, *models: str) -> dict[Source, Experiment]:
+        """Those on which all these regressions can run."""
+        return {key: x for key, x in self.experiments.items() if set(models) <= set(x.fits)}
+
+    @property
+    def of_stocks(self) -> dict[Source, Experiment]:
+        """Without the exchange rates, whose N and P depend on how each is quoted."""
+        return {key: x for key, x in self.having("SCHAR").items() if key.dataset != "fx5"}
 
     def needs(self, section: str = "") -> dict[str, bool]:
         """What a section of the page needs, and whether the data have it."""
