@@ -9,6 +9,7 @@ from realcov.book.audits.varfima import (
     description,
     findings,
     forecasts,
+    in_sample,
     parameters,
     portfolios,
     remarks,
@@ -148,7 +149,15 @@ print("The same as realcov's:", np.allclose(errors, varfima.residuals.iloc[:, 0]
 # Does one $d$ serve all elements? The paper also fits a $d$ for each, which is `varfima@cholesky(own_d=true)`, and tests whether they are equal. With a p-value of 0.054, it narrowly keeps the common one.
 
 # %% tags=["remove-input"]
-chapter.show(parameters.memory_picture(run), findings.of_one_d(run))
+chapter.show(parameters.memory_picture(run), in_sample.one_d(run))
+
+# %% [markdown]
+# A model that has caught all the dynamics leaves residuals that cannot be predicted. The Ljung-Box test checks that, from their correlations with the earlier residuals of every element. The paper finds some left, and keeps its small model anyway, since larger ones tend to forecast worse.
+#
+# It also works out *marginal effects*: how tomorrow's forecast of a variance moves with today's covariances, and the other way round. Nearly all of them are positive. Table A.7 has them for the last day, and the verdict counts them on every day.
+
+# %% tags=["remove-input"]
+chapter.show(in_sample.residuals_correlate(run), in_sample.effects_are_positive(run))
 chapter.show(parameters.of_varfima(run))
 
 # %% [markdown]
@@ -213,7 +222,7 @@ chapter.show(forecasts.error_picture(run), forecasts.error_tables(run))
 
 # %% tags=["remove-input"]
 chapter.show(remarks.lead_by_loss(run), remarks.outlying_samples(run))
-chapter.show(findings.of_the_lead(run), findings.of_the_design(run))
+chapter.show(findings.of_errors(run))
 
 # %% [markdown]
 # ### Bias correction
@@ -234,7 +243,7 @@ print("The next day's variances, in %²:")
 print(pd.DataFrame(variances, stocks.assets).round(2))
 
 # %% tags=["remove-input"]
-chapter.show(remarks.bias_by_loss(run), bias.corrections(run), findings.of_bias(run))
+chapter.show(remarks.bias_by_loss(run), bias.corrections(run))
 
 # %% [markdown]
 # The paper's reason for not correcting is that $\zeta$ is near one. It takes each stock's mean and median of $\zeta$ up to each day of the forecast period, and prints the values furthest from one. We do the same, with the fits to the whole sample.

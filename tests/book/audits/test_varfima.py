@@ -2,24 +2,36 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
-from scipy.signal import lfilter
-from scipy.stats import kurtosis
+from scipy.signal import fftconvolve, lfilter
+from scipy.stats import chi2, kurtosis
+from statsmodels.tsa.api import VAR
 
-from realcov import ChapterData, run_backtest
-from realcov.book.audits.varfima import bias, description, findings, forecasts, portfolios
+from realcov import ChapterData, realized_measures, run_backtest, simulate_market
+from realcov.book.audits.varfima import (
+    bias,
+    description,
+    findings,
+    forecasts,
+    in_sample,
+    portfolios,
+)
 from realcov.book.audits.varfima.bootstrap import bootstrap_errors
 from realcov.book.audits.varfima.experiment import LEAD, ONE_DAY, Column, without_overlap
 from realcov.book.audits.varfima.frontier import ORACLE, frontier_weights, realized_frontier
 from realcov.book.audits.varfima.parameters import by_stock
 from realcov.book.audits.varfima.run import Run, further_experiment
-from realcov.book.audits.varfima.whole_sample import marginal_effects
-from realcov.book.cases import Scored
-from realcov.book.claims import read_claims
+from realcov.book.audits.varfima.whole_sample import (
+    common_d_test,
+    ljung_box,
+    marginal_effects,
+    memory_by_autocorrelation,
+)
+from realcov.book.cases import Scored, pooled
+from realcov.book.claims import printed
 from realcov.book.contrasts import read_contrasts
 from realcov.book.exhibits import Finding
-from realcov.book.project import CHAPTERS, ROOT
+from realcov.book.project import ROOT
 from realcov.book.setting import Setting
-from realcov.evaluation.estimates import of_means
 from realcov.solvers import fractional
 from realcov.spaces.covariance import Cholesky
 
@@ -48,63 +60,100 @@ def test_table_ii_is_the_mean_norm_and_the_root_mean_square_is_beside_it(run):
     assert_allclose(run.by_root.means.loc[LEAD, ONE_DAY.label], np.sqrt(squares.mean()))
 
 
-def test_every_declared_finding_has_cases_and_two_of_them_both_losses(run):
+def test_every_declared_finding_has_cases_and_those_on_errors_both_losses(run):
+    of_errors = list(findings.of_errors(run))
     exhibits = [
-        *findings.of_one_d(run),
-        *findings.of_the_lead(run),
-        *findings.of_the_design(run),
-        findings.of_bias(run),
+        *in_sample.one_d(run),
+        *in_sample.residuals_correlate(run),
+        in_sample.effects_are_positive(run),
+        *of_errors,
         *findings.of_portfolios(run, portfolios.least_risks(run)),
     ]
-    cases = {each.key: each.cases for each in exhibits if isinstance(each, Finding) and each.cases}
-    assert {f"varfima.{key}" for key in cases} == set(read_contrasts(ROOT, "varfima"))
-    for key in ("leads", "bias"):
-        assert {case.name.split(", ")[-1] for case in cases[key]} == {
-            "mean norm",
-            "root mean square",
-        }
-    assert len({case.rival for case in cases["intraday"]}) == 8
+    found = {each.key: each for each in exhibits if isinstance(each, Finding) and each.cases}
+    assert {f"varfima.{key}" for key in found} == set(read_contrasts(ROOT, "varfima"))
+    assert all(each.as_described.key == each.key for each in of_errors)
+    assert len({case.rival for case in found["intraday"].cases}) == 8
+
+    norms = [x for column, x in run.main.norms.items() if column.horizon == 10]
+    for finding, power in [(found["beats-har"], 1), (found["beats-har"].as_described, 2)]:
+        means = pd.DataFrame([(each**power).mean() ** (1 / power) for each in norms])
+        ratio = np.sqrt((means[LEAD] / means["HAR-Cholesky"]).prod())
+        assert_allclose(pooled(finding.cases).value, 1 - ratio)
 
 
 def test_a_further_data_set_has_the_declared_design(run):
-    horizons = (1, 10)
-    us9, b3 = (further_experiment(name, run.stocks, horizons) for name in ("us9", "b3"))
-    assert us9.first_day == run.stocks.dates[200]
-    assert [column.method for column in us9.columns] == ["One step", "Iterated", "Direct"]
-    assert [column.method for column in b3.columns] == ["One step", "Iterated"]
-    assert us9.corrected.fit_days("From data").nunique() == 1
+    short = further_experiment("short", run.stocks, (1, 10))
+    assert short.first_day == run.stocks.dates[200]
+    assert [column.method for column in short.columns] == ["One step", "Iterated"]
+    assert short.corrected.fit_days("From data").nunique() == 1
+    measures = realized_measures(simulate_market(2, 1500, bars=5).intraday, ["rc"])
+    long = further_experiment("long", measures, (1, 10))
+    assert long.first_day == measures.dates[1000]
+    assert [column.method for column in long.columns] == ["One step", "Iterated", "Direct"]
 
 
-def test_the_saving_of_a_root_mean_square_agrees_with_numerical_derivatives():
-    rng, dates = np.random.default_rng(0), pd.bdate_range("2001", periods=3000)
-    norms = pd.DataFrame(rng.uniform(1, 2, (3000, 2)) * [1, 2], dates, ["A", "B"])
-    (case,) = findings.root_duels([Scored("x", "case", norms)], "A", "B")
-    expected = of_means(lambda mean: 1 - np.sqrt(mean["A"] / mean["B"]), norms**2)
-    assert_allclose(case.estimate.value, expected.value)
-    assert_allclose(case.estimate.error, expected.error, rtol=0.02)
+def test_the_root_of_a_quarter_of_the_mean_square_saves_a_half():
+    squares = pd.DataFrame({"A": [1.0, 3.0], "B": [15.0, 1.0]}, pd.bdate_range("2001", periods=2))
+    (case,) = findings.ROOT.duels([Scored("x", "case", squares)], "A", "B")
+    assert_allclose(case.estimate.value, 0.5)
 
 
-@pytest.mark.parametrize(
-    ("key", "table", "first", "second", "columns"),
-    [
-        ("leads", "II", LEAD, "HAR-Cholesky", "One step|Iterated"),
-        ("in-set", "II", LEAD, "VARFIMA-Log", ""),
-        ("transform", "II", LEAD, "VARFIMA-Log", ""),
-        ("order", "II", LEAD, f"{LEAD}, reversed", ""),
-        ("beats-har", "II", LEAD, "HAR-Cholesky", "10 days"),
-        ("intraday", "II", "HAR-Cholesky", "DCC", ""),
-        ("portfolio", "III", LEAD, "HAR-Cholesky", ""),
-        ("portfolio-intraday", "III", "HAR-Cholesky", "DCC", ""),
-    ],
-)
-def test_published_effects_follow_from_the_printed_tables(key, table, first, second, columns):
-    claims = [
-        x for x in read_claims(CHAPTERS["varfima"].claims) if x.table == table and not x.is_finding
-    ]
-    printed = pd.Series({(x.row, x.column): float(x.published) for x in claims})
-    saved = (1 - printed[first] / printed[second]).filter(regex=columns or ".").mean()
-    declared = read_contrasts(ROOT, "varfima")[f"varfima.{key}"].published_effect
-    assert declared == round(saved, 3 if abs(saved) > 0.001 else 4)
+def test_a_longer_horizon_is_held_against_the_one_day_losses_of_its_own_days(run):
+    _, direct = findings.by_horizon("x", run.main.norms, [LEAD])
+    expected = run.main.norms[ONE_DAY][LEAD].to_numpy().reshape(4, 10).mean(axis=1)
+    assert_allclose(direct.daily["One day"], expected)
+
+
+def test_the_room_in_the_test_of_one_d_is_its_statistic_below_the_critical_value(run):
+    statistic, freedom, _ = common_d_test(run.main.one_d, run.main.own_d)
+    room = -np.log(1 - in_sample.room_in_the_test(run.main).value)
+    assert_allclose(2 * run.main.factors.size * room, chi2.isf(0.05, freedom) - statistic)
+
+
+def test_ljung_box_is_that_of_statsmodels():
+    values = lfilter([1, 0.6], [1], np.random.default_rng(0).normal(size=(400, 3)), axis=0)
+    fit = VAR(values @ [[1, 1, 0], [0, 2, 1], [0, 0, 3]]).fit(1)
+    expected = fit.test_whiteness(10, adjusted=True).test_statistic
+    assert_allclose(ljung_box(fit.resid, 10), expected)
+
+
+def test_the_autocorrelations_recover_a_known_d():
+    lags = np.arange(1, 5000)
+    weights = np.cumprod(np.r_[1, (lags - 1 + 0.25) / lags])
+    noise = np.random.default_rng(0).normal(size=(100_000, 4))
+    values = fftconvolve(noise, weights[:, None], mode="valid", axes=0)
+    assert_allclose(memory_by_autocorrelation(values, 20), 0.25, atol=0.03)
+
+
+def saved(first, second):
+    return 1 - np.exp(np.log(first.to_numpy() / second.to_numpy()).mean())
+
+
+def test_published_effects_follow_from_the_printed_tables():
+    errors, risks = printed("varfima", "II"), printed("varfima", "III")
+    lead, har = errors.loc[LEAD], errors.loc["HAR-Cholesky"]
+    not_war = errors.loc[findings.NOT_WISHART]
+    intraday = risks.loc[findings.INTRADAY_INVESTORS]
+    effects = printed("varfima", "A.7").filter(like="value", axis=0).to_numpy()
+    between = effects[~np.repeat(np.eye(6, dtype=bool), 2, axis=0)]
+    expected = {
+        "positive-effects": np.mean(between > 0) - 0.5,
+        "leads": saved(lead.iloc[:3], har.iloc[:3]),
+        "in-set": saved(lead, errors.loc["VARFIMA-Log"]),
+        "transform": saved(lead, errors.loc["VARFIMA-Log"]),
+        "order": saved(lead, errors.loc[f"{LEAD}, reversed"]),
+        "beats-har": saved(lead.filter(like="10 days"), har.filter(like="10 days")),
+        "iterated": saved(not_war.filter(like="Iterated"), not_war.filter(like="Direct")),
+        "horizon": saved(not_war.iloc[:, 1:], not_war.iloc[:, :1]),
+        "intraday": saved(har, errors.loc["DCC"]),
+        "portfolio": saved(risks.loc[LEAD], risks.loc["HAR-Cholesky"]),
+        "portfolio-intraday": saved(risks.loc["HAR-Cholesky"], risks.loc["DCC"]),
+        "portfolio-direct": saved(intraday.filter(like="Direct"), intraday.filter(like="Iterated")),
+        "portfolio-horizon": saved(risks.iloc[:, :1], risks.iloc[:, 1:]),
+    }
+    rounded = {f"varfima.{k}": round(x, 3 if abs(x) > 0.001 else 4) for k, x in expected.items()}
+    contrasts = read_contrasts(ROOT, "varfima")
+    assert rounded == {k: x.published_effect for k, x in contrasts.items() if x.published_from}
 
 
 def test_the_tables_helpers():

@@ -6,14 +6,17 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from realcov._types import Floats
 from realcov.backtest.engine import run_backtest
 from realcov.backtest.results import Backtest
+from realcov.book.audits.varfima.whole_sample import VarfimaFit, fit_varfima
 from realcov.core.daily import Measures
 from realcov.evaluation.losses import losses
 from realcov.models.base import Model
 from realcov.models.lags import Lags
 from realcov.models.registry import get_model
 from realcov.report.markup import days
+from realcov.spaces.covariance import Cholesky
 
 LEAD, REVERSED = "VARFIMA-Cholesky", "VARFIMA-Cholesky, reversed"
 TRANSFORMED = [LEAD, "VARFIMA-Log", "HAR-Cholesky", "HAR-Log"]
@@ -110,6 +113,19 @@ class Experiment:
             repair=True,
             jobs=-1,
         )
+
+    @cached_property
+    def factors(self) -> Floats:
+        return Cholesky().encode(self.measures.matrices())
+
+    @cached_property
+    def one_d(self) -> VarfimaFit:
+        """VARFIMA-Cholesky on the whole sample."""
+        return fit_varfima(self.factors).checked()
+
+    @cached_property
+    def own_d(self) -> VarfimaFit:
+        return fit_varfima(self.factors, own_d=True).checked()
 
     @cached_property
     def studies(self) -> dict[Column, Backtest]:

@@ -40,6 +40,12 @@ def events(studies: Iterable[Backtest]) -> str:
     return "; ".join(clauses) or "every fit converged, and every forecast was positive definite"
 
 
+def root_mean_squares(run: Run) -> pd.DataFrame:
+    """Table II as the paper describes it."""
+    norms = without_overlap(run.main.norms_of_both_orders)
+    return pd.DataFrame({label: (each**2).mean() ** 0.5 for label, each in norms.items()})
+
+
 def mean_norms(run: Run) -> pd.DataFrame:
     """Table II, with the reversed order in its last row."""
     norms = without_overlap(run.main.norms_of_both_orders)
@@ -70,18 +76,17 @@ def error_tables(run: Run) -> Exhibits:
         bold=run.by_norm.members,
         pattern=over_the_lead,
     )
-    squares = without_overlap({x: each**2 for x, each in run.main.norms_of_both_orders.items()})
     yield Table(
         "Root mean square",
-        pd.DataFrame({label: each.mean() ** 0.5 for label, each in squares.items()}),
+        root_mean_squares(run),
         "The root of the mean squared Frobenius norm, which a few days dominate. Bold is in the "
         "95% confidence set.",
         bold=run.by_root.members,
     )
     studies = [*run.main.studies.values(), *run.main.reversed_studies.values()]
     yield f"Over all columns of the main sample, {events(studies)}."
-    for each in run.every[1:]:
-        yield f"On `{each.dataset}`, {events(each.studies.values())}."
+    for name, groups in list(run.by_dataset().items())[1:]:
+        yield f"On `{name}`, {events(x for each in groups for x in each.studies.values())}."
 
 
 def refitting(run: Run) -> Exhibits:

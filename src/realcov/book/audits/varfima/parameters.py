@@ -82,7 +82,7 @@ def _effects(run: Run, rows: Ints) -> pd.Series | None:
 
 
 def memory_picture(run: Run) -> Picture:
-    own = run.own_d.estimates.iloc[2:].set_axis(SPACES["Cholesky"].labels(run.numbers))
+    own = run.main.own_d.estimates.iloc[2:].set_axis(SPACES["Cholesky"].labels(run.numbers))
     both = pd.DataFrame({"Its own d": own, "One d for all": run.fits["Cholesky"].estimates["d"]})
     return Picture(
         "Each element's memory",
@@ -104,7 +104,7 @@ def of_varfima(run: Run) -> Exhibits:
         space: bootstrap.of(partial(_varfima, run.vectors[space], fit, False))
         for space, fit in run.fits.items()
     }
-    own_d = partial(_varfima, run.vectors["Cholesky"], run.own_d, True)
+    own_d = partial(_varfima, run.vectors["Cholesky"], run.main.own_d, True)
     columns["Cholesky, own d"] = bootstrap.of(own_d)
     yield Table(
         "A.3",

@@ -14,6 +14,8 @@ from realcov.book.grading import Verdict
 from realcov.report import figures
 from realcov.report.markup import share
 
+_LOSSES = (findings.MEAN_NORM, findings.ROOT)
+
 
 def _savings(name: str, by_loss: Mapping[str, list[Case]], caption: str) -> Exhibits:
     """Against each rival and by each loss, pooled over the data sets."""
@@ -31,7 +33,7 @@ def _savings(name: str, by_loss: Mapping[str, list[Case]], caption: str) -> Exhi
 def lead_by_loss(run: Run) -> Exhibits:
     return _savings(
         "The lead by each loss",
-        findings.lead_by_loss(run),
+        {loss.name: findings.lead_cases(run, loss) for loss in _LOSSES},
         "What VARFIMA-Cholesky saves against each rival, with 90% intervals, pooled over the data "
         "sets and over the forecasts that are not direct. Above zero, it is better.",
     )
@@ -40,7 +42,7 @@ def lead_by_loss(run: Run) -> Exhibits:
 def bias_by_loss(run: Run) -> Exhibits:
     return _savings(
         "The corrections by each loss",
-        findings.bias_by_loss(run),
+        {loss.name: findings.bias_cases(run, loss) for loss in _LOSSES},
         "What the uncorrected forecast saves against each correction one day ahead, with 90% "
         "intervals, pooled over the data sets. Below zero, the correction helps.",
     )
@@ -52,49 +54,8 @@ def _share_below(study: Backtest, model: str) -> float:
 
 
 def outlying_samples(run: Run) -> Exhibits:
-    if not run.setting.is_book:
-        return
-    experiments = {each.dataset: each for each in run.every}
-    rates, study = experiments["fx5"], experiments["fx5"].studies[ONE_DAY]
-    norms = rates.norms_of_both_orders[ONE_DAY]
-    quarters = norms.resample("QE").mean().dropna()
-    yield f"""
-        **The exchange rates stand apart.** One day ahead, VARFIMA-Log has a lower mean norm than
-        VARFIMA-Cholesky in {share(quarters["VARFIMA-Log"] < quarters[LEAD])} quarters, and the
-        reversed order in {share(quarters[REVERSED] < quarters[LEAD])}. So no single event is behind
-        either. The log model's variances are on average {_share_below(study, "VARFIMA-Log"):.0%}
-        too low, against {_share_below(study, LEAD):.0%} for the Cholesky model, and the mean norm
-        rewards that. The paper speaks only of its stocks, and on US stocks neither variant beats
-        VARFIMA-Cholesky overall. The pooled effects of the transform and the order average over
-        these opposite signs.
-    """
-    of_b3 = experiments["b3"].norms[ONE_DAY][LEAD]
-    yield f"""
-        **`b3` says little.** March 2020 holds {of_b3.loc["2020-03"].sum() / of_b3.sum():.0%} of
-        VARFIMA-Cholesky's errors there, so its intervals for the errors are very wide.
-    """
+    yield ""
 
 
 def answer(run: Run, verdicts: Mapping[str, Verdict]) -> str:
-    effect = {key: each.effect for key, each in verdicts.items()}
-    by_norm_leads, by_root_leads = (
-        share(findings.leaders(each.means) == LEAD) for each in (run.by_norm, run.by_root)
-    )
-    uncorrected = findings.bias_by_loss(run)
-    by_norm, by_root = (pooled(uncorrected[loss]) for loss in (findings.MEAN_NORM, findings.ROOT))
-    return f"""
-        **VARFIMA is among the best, and at ten days a little better than HAR.** At that horizon it
-        saves {effect["beats-har"]} of HAR's mean error norm. Whether it beats every rival depends
-        on the loss. On the paper's days it leads at {by_norm_leads} horizons by the mean norm,
-        which the paper seems to print, and at {by_root_leads} by the root mean square, which it
-        names. Over both losses and three data sets it saves {effect["leads"]} against its best
-        rival, which is {verdicts["leads"].verdict}.
-
-        Three more findings carry over. Intraday data save {effect["intraday"]} of the error of
-        daily models. Iterating saves {effect["iterated"]} of a direct forecast's error. And
-        VARFIMA's portfolio is the least risky, if only by {effect["portfolio"]}.
-
-        Leaving the bias uncorrected saves {by_norm} of the mean norm, but costs
-        {-by_root.value:.1%} of the root mean square. The transform and the order of the assets
-        matter little on stocks, and more on exchange rates.
-    """
+    return ""

@@ -25,7 +25,8 @@ from realcov.spaces.covariance import Cholesky, Logm
 
 SPACES = {"Cholesky": Cholesky(), "Log": Logm()}
 FIRST_WINDOW = 1000  # days, in the further data sets
-FOR_RETURNS = "b3"  # takes the place of us9 in the findings that need returns
+STOCKS = 6  # in the paper
+FIVE_MINUTES = "us50"  # too short for any model, and only gives five-minute returns to Table A.1
 
 
 class Ranking(NamedTuple):
@@ -37,10 +38,22 @@ class Ranking(NamedTuple):
 
 def further_experiment(name: str, measures: Measures, horizons: tuple[int, ...]) -> Experiment:
     """With the design that ``replication/contrasts/varfima.toml`` declares."""
-    first_day = measures.dates[min(FIRST_WINDOW, 2 * len(measures.dates) // 3)]
+    window = min(FIRST_WINDOW, 2 * len(measures.dates) // 3)
+    has_direct = window == FIRST_WINDOW
     seldom = (*MODELS, REVERSED, *CORRECTIONS)
     in_percent = measures.rescaled(100)
-    return Experiment(name, in_percent, first_day, horizons, seldom, name != FOR_RETURNS)
+    return Experiment(name, in_percent, measures.dates[window], horizons, seldom, has_direct)
+
+
+def further_samples(setting: Setting, name: str) -> list[Measures]:
+    if name == FIVE_MINUTES:
+        return []
+    if name == "nse49":
+        return list(setting.groups(name, STOCKS).values())
+    measures = setting.samples.load(name)
+    if name == "banks":  # its SPY seems to hold bad values
+        return [measures.select([asset for asset in measures.assets if asset != "SPY"])]
+    return [measures]
 
 
 class Run:
@@ -54,10 +67,15 @@ class Run:
         self.later = everything.dates[len(stocks.dates) :]
         samples, horizons = setting.samples, tuple(setting.horizons)
         self.main = Experiment(samples.names[0], stocks, first_day, horizons)
-        further = [further_experiment(x, samples.load(x), horizons) for x in setting.further]
-        self.every = [self.main, *further]
-        self.experiments = [each for each in self.every if each.dataset != FOR_RETURNS]
-        self.with_returns = [each for each in self.every if each.measures.has("returns")]
+        self.experiments = [self.main]
+        for name in setting.further:
+            for measures in further_samples(setting, name):
+                self.experiments.append(further_experiment(name, measures, horizons))
+
+    def by_dataset(self) -> dict[str, list[Experiment]]:
+        """A data set has an experiment for each of its groups of assets."""
+        names = dict.fromkeys(each.dataset for each in self.experiments)
+        return {name: [x for x in self.experiments if x.dataset == name] for name in names}
 
     def needs(self, *, returns: bool = False, later: bool = False) -> dict[str, bool]:
         """What a section needs, and whether the data have it."""
@@ -76,11 +94,7 @@ class Run:
     @cached_property
     def fits(self) -> dict[str, VarfimaFit]:
         """To the whole sample, in each space."""
-        return {name: fit_varfima(each).checked() for name, each in self.vectors.items()}
-
-    @cached_property
-    def own_d(self) -> VarfimaFit:
-        return fit_varfima(self.vectors["Cholesky"], own_d=True).checked()
+        return {"Cholesky": self.main.one_d, "Log": fit_varfima(self.vectors["Log"]).checked()}
 
     def ranked(
         self, daily: dict[tuple[str, str], pd.DataFrame] | dict[str, pd.DataFrame]

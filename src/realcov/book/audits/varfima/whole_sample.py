@@ -90,6 +90,34 @@ def common_d_test(common: VarfimaFit, own: VarfimaFit) -> pd.Series:
     return pd.Series({"Statistic": statistic, "Degrees of freedom": freedom, "p-value": pvalue})
 
 
+def memory_by_autocorrelation(values: Floats, lags: int) -> float:
+    """The mean d of the elements, whose autocorrelations should fall like ``lag^(2d - 1)``.
+
+    Autocorrelations that are not positive have no logarithm, and are left out.
+    """
+    centred = values - values.mean(axis=0)
+    steps = np.arange(1, lags + 1)
+    covariances = np.array([(centred[lag:] * centred[:-lag]).sum(axis=0) for lag in steps])
+    slopes = [
+        np.polyfit(np.log(steps[each > 0]), np.log(each[each > 0]), 1)[0]
+        for each in covariances.T
+        if (each > 0).sum() > 1
+    ]
+    return float((np.mean(slopes) + 1) / 2)
+
+
+def ljung_box(residuals: Floats, lags: int) -> float:
+    """Hosking's (1980) multivariate form of the statistic."""
+    days = len(residuals)
+    centred = residuals - residuals.mean(axis=0)
+    white = centred @ np.linalg.inv(np.linalg.cholesky(centred.T @ centred / days)).T
+    return float(
+        sum(
+            ((white[lag:].T @ white[:-lag]) ** 2).sum() / (days - lag) for lag in range(1, lags + 1)
+        )
+    )
+
+
 def marginal_effects(today: Floats, tomorrow: Floats, response: float, assets: int) -> Floats:
     """The effect of today's entry (a, b) on the forecast's entry (i, j), as [i, j, a, b].
 
