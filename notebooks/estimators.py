@@ -6,6 +6,7 @@
 # %% tags=["remove-input", "nbval-ignore-output"]
 from realcov.book.audits.estimators import (
     collapse,
+    conclusion,
     every_day,
     findings,
     one_day,
@@ -213,6 +214,14 @@ chapter.show(every_day.mean_losses(run), every_day.luck(run))
 chapter.show(every_day.further_samples(run), findings.findings(run))
 
 # %% [markdown]
+# ## Simple or complex?
+#
+# The thesis concludes that an estimator and a model should be chosen together. The *simple* estimators, RC, RK and BP, gain most from an MHAR model. The other six are *complex*, and do best with MHAR-A or the random walk. We test the first by how much more of the random walk's loss MHAR saves with the simple ones, and the second by MHAR-A against the other two MHAR models. We also run `nse49` in groups of five stocks, which have more returns a day than assets. The verdicts leave these groups out, since the thesis is about a large portfolio.
+
+# %% tags=["remove-input"]
+chapter.show(conclusion.gains(run))
+
+# %% [markdown]
 # ## How much is cash?
 #
 # The budget is $\sum_i w_i \le 1$, and the safest thing to do with a stock is to sell it. Selling half of everything uses up the turnover limit, needs no forecast, and leaves a quarter of the variance. Without `allow_cash`, the weights must add up to one.
@@ -283,7 +292,7 @@ print(summary[["level", "ratio", "mcs_pvalue"]].round(2))
 # A floored eigenvalue enters the regression as its logarithm, so a choice that hardly changes the matrix can change the forecast a great deal.
 
 # %% tags=["remove-input"]
-chapter.show(collapse.floors(run))
+chapter.show(collapse.floors(run), conclusion.floors(run))
 chapter.section(run.complete | {"intraday returns": returns is not None})
 
 # %% [markdown]

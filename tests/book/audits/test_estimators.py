@@ -7,11 +7,11 @@ from numpy.testing import assert_allclose
 from scipy.special import digamma
 
 import realcov
-from realcov.book.audits.estimators import collapse, findings, one_day, ticks, truth, variants
-from realcov.book.audits.estimators.experiment import grid, optimal
+from realcov.book.audits.estimators import collapse, findings, one_day, ticks, truth
+from realcov.book.audits.estimators.experiment import MHARS, Experiment, Losses, grid
 from realcov.book.audits.estimators.factor_har import principal_components
-from realcov.book.audits.estimators.rankings import rankings
-from realcov.book.audits.estimators.run import ESTIMATORS, Run, measured
+from realcov.book.audits.estimators.rankings import COMPLEX, SIMPLE, overall
+from realcov.book.audits.estimators.run import ESTIMATORS, Run, in_groups, measured
 from realcov.book.audits.estimators.selling import weights_with_cash
 from realcov.book.cases import pooled
 from realcov.book.contrasts import read_contrasts
@@ -48,12 +48,6 @@ def test_the_last_days_table_is_the_last_row_of_every_day(run):
     assert_allclose(minima.loc["s = 2"], grid(run.main.minima.iloc[-1]))
 
 
-def test_the_shortcut_to_a_unit_exposure_solves_the_problem(run):
-    pair = "RW", "MRC"
-    solved = optimal(run.main.forecasts[pair], cash=True, gross=1)
-    assert_allclose(run.main.risk_at_unit_exposure(pair), run.main.risk(solved), rtol=1e-5)
-
-
 @pytest.mark.parametrize("gross", [1, 1.2, 2, np.inf])
 @pytest.mark.parametrize("common", [0, 1], ids=["buying helps", "one factor"])
 def test_selling_finds_the_general_solvers_weights(gross, common):
@@ -79,16 +73,61 @@ def test_every_declared_finding_has_its_cases(run):
     assert_allclose(pooled(found["bp-trails"].cases).value, 1 - walk.drop("BP").max() / walk["BP"])
 
 
-def test_the_rules_hold_on_the_thesis_own_tables():
-    claims = pd.read_csv(CHAPTERS["estimators"].claims).query("column not in ['finding', 'EqW']")
+def printed(table, prefix=""):
+    """A published table, as the losses of one day."""
+    claims = pd.read_csv(CHAPTERS["estimators"].claims).query("column != 'finding'")
+    own = claims[(claims["table"] == table) & claims["row"].str.startswith(prefix)]
+    values = own.set_index([own["row"].str.removeprefix(prefix), own["column"]])["published"]
+    return values.astype(float).to_frame(pd.Timestamp("2022-12-30")).T
 
-    def printed(table, prefix=""):
-        own = claims[(claims["table"] == table) & claims["row"].str.startswith(prefix)]
-        pairs = [own["row"].str.removeprefix(prefix), own["column"]]
-        return own.set_index(pairs)["published"].astype(float)
 
-    found = rankings(printed("V.2", "s = 2 / "), printed("V.3"), printed("V.4"))
-    assert [key for key, each in found.items() if not each.holds] == []
+@pytest.fixture(scope="module")
+def thesis():
+    risk = printed("V.2", "s = 2 / ")
+    pairs = risk.drop(columns="EqW", level=1)
+    minima = printed("V.1", "s = 2 / ")
+    return Losses(pairs, risk["RW", "EqW"], minima, printed("V.3"), printed("V.4"))
+
+
+def test_the_rules_hold_on_the_thesis_own_tables(thesis):
+    assert [key for key, each in overall(thesis).items() if not each.holds] == []
+
+
+def test_the_published_effects_are_the_contrasts_of_the_thesis_own_tables(thesis):
+    cases = findings.cases([("thesis", thesis)])
+    free, limited = (printed("A.3", f"s = {s} / ") for s in ("∞", "1"))
+    cases["s-is-idle"] = findings.lifting_the_limit("thesis", free, limited)
+    effects = {f"estimators.{key}": round(pooled(own).value, 3) for key, own in cases.items()}
+    contrasts = read_contrasts(ROOT, "estimators")
+    assert effects == {key: each.published_effect for key, each in contrasts.items()}
+
+
+def test_the_extra_gain_is_a_ratio_of_ratios(run):
+    losses = run.main.losses()
+    risk = pd.DataFrame(1.0, losses.risk.index, losses.risk.columns)
+    for model in MHARS:
+        risk[[(model, name) for name in SIMPLE]] = 0.6
+        risk[[(model, name) for name in COMPLEX]] = 0.8
+    cases = findings.cases([("x", losses._replace(risk=risk))])
+    assert_allclose(pooled(cases["simple-gain-most-portfolio"]).value, 1 - 0.6 / 0.8)
+    assert sorted(SIMPLE + COMPLEX) == sorted(ESTIMATORS)
+
+
+def test_a_finding_is_also_shown_as_described_wherever_the_scale_of_poet_enters(run):
+    outcome = run.outcomes["us50"]
+    as_run, described = (findings.cases([("x", x)]) for x in (outcome.as_run, outcome.as_described))
+
+    def values(cases):
+        return [case.estimate.value for case in cases]
+
+    moved = {key for key in as_run if values(as_run[key]) != values(described[key])}
+    assert moved == {each.key for each in findings.findings(run) if each.as_described}
+
+
+def test_groups_follow_the_alphabet_and_leave_out_the_rest():
+    returns = realcov.simulate_market(12, 3, bars=5).intraday
+    names = sorted(returns.assets)
+    assert [list(each.assets) for each in in_groups(returns)] == [names[:5], names[5:10]]
 
 
 def test_the_mean_logarithm_of_a_wishart_keeps_what_theory_says():
@@ -97,10 +136,13 @@ def test_the_mean_logarithm_of_a_wishart_keeps_what_theory_says():
     assert_allclose(collapse.kept_by_logs(returns.mT @ returns), expected, rtol=0.02)
 
 
-def test_dividing_poet_changes_its_level_and_not_its_portfolio(run):
-    scaled, pair = variants.per_return(run), ("MHAR-C", "POET")
-    assert_allclose(78 * scaled.forecasts[pair], run.main.forecasts[pair], rtol=1e-6)
-    assert_allclose(scaled.with_cash[pair], run.main.with_cash[pair], rtol=1e-5)
+def test_dividing_poets_forecasts_is_the_same_as_dividing_poet(run):
+    main = run.main
+    refitted = Experiment({"POET": main.estimates["POET"] / 78}, main.proxies, main.window).losses()
+    divided = main.losses(run.returns_a_day())
+    for name in ("risk", "minima", "from_rc", "from_rk"):
+        expected = getattr(refitted, name)
+        assert_allclose(getattr(divided, name)[expected.columns], expected, rtol=1e-6)
 
 
 @pytest.mark.parametrize("shape", [(8, 20), (20, 8)])

@@ -5,7 +5,7 @@ import pandas as pd
 
 from realcov.book.audits.estimators.experiment import CASH, FROM_RC, INVESTED, Experiment, grid
 from realcov.book.audits.estimators.rankings import on_day, overall
-from realcov.book.audits.estimators.run import Run
+from realcov.book.audits.estimators.run import MAIN, Run
 from realcov.book.exhibits import Exhibits, Picture, Table
 from realcov.report import figures
 
@@ -40,8 +40,8 @@ def mean_losses(run: Run) -> Exhibits:
 
 
 def luck(run: Run) -> Exhibits:
-    main = run.main
-    by_day = [on_day(main, day) for day in range(len(main.targets))]
+    main = run.outcomes[MAIN].as_run
+    by_day = [on_day(main, day) for day in range(len(main.risk))]
     rows = {
         ranking.statement: {
             "Last day": by_day[-1][key].holds,
@@ -51,7 +51,7 @@ def luck(run: Run) -> Exhibits:
         }
         for key, ranking in overall(main).items()
     }
-    winners = main.with_cash.idxmin(axis=1).value_counts()
+    winners = main.risk.idxmin(axis=1).value_counts()
     yield (
         f"The day's least risky portfolio belongs to {len(winners)} different pairs over the "
         f"{len(by_day)} days, and to none more than {winners.max()} times."
@@ -66,11 +66,11 @@ def luck(run: Run) -> Exhibits:
 def further_samples(run: Run) -> Exhibits:
     if not run.setting.further:
         return
-    risk = {x: grid(each.with_cash.mean()) for x, each in run.experiments.items()}
+    risk = {x: grid(each.as_run.risk.mean()) for x, each in run.outcomes.items()}
     ratios = {x: each / each.loc["RW", "RC"] for x, each in risk.items()}
     sizes = "; ".join(
-        f"{name} has {len(each.proxies.assets)} assets and {len(each.targets)} scored days"
-        for name, each in run.experiments.items()
+        f"{name} has {each.assets} assets and {len(each.as_run.risk)} scored days"
+        for name, each in run.outcomes.items()
     )
     yield Picture(
         "Portfolios on each data set",
@@ -81,13 +81,13 @@ def further_samples(run: Run) -> Exhibits:
         ),
         f"With the thesis's budget. Each panel has its own scale: {sizes}.",
     )
-    distances = {x: grid(each.from_rc.mean()) for x, each in run.experiments.items()}
+    distances = {x: grid(each.as_described.from_rc.mean()) for x, each in run.outcomes.items()}
     table = {
         CASH: pd.concat(ratios),
         FROM_RC: pd.concat({x: each / each.loc["RW", "RC"] for x, each in distances.items()}),
-        "Level": pd.concat({x: each.levels for x, each in run.experiments.items()}),
+        "Level": pd.concat({x: each.levels for x, each in run.outcomes.items()}),
         "Days floored": pd.concat(
-            {x: pd.DataFrame(each.floored_days, ["All"]) for x, each in run.experiments.items()}
+            {x: pd.DataFrame(each.floored_days, ["All"]) for x, each in run.outcomes.items()}
         ),
     }
     caption = (

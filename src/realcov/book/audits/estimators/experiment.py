@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -51,8 +52,20 @@ def optimal(forecasts: Floats, *, cash: bool, gross: float = 2) -> Floats:
     return limited_weights(forecasts, gross=gross, turnover=TURNOVER, jobs=jobs)
 
 
+class Losses(NamedTuple):
+    """With a row per day, and a column per pair. `equal_risk` is that of equal weights."""
+
+    risk: pd.DataFrame
+    equal_risk: pd.Series
+    minima: pd.DataFrame
+    from_rc: pd.DataFrame
+    from_rk: pd.DataFrame
+
+
 class Experiment:
     """`estimates` are semi-definite, and `proxies` are what the forecasts are scored against.
+
+    MHAR-C is refitted every `refit_factors` days, and the other models daily.
 
     Losses have the thesis's scales: 10⁶ for a portfolio's variance, and 10³ for a distance.
     """
@@ -65,8 +78,10 @@ class Experiment:
         *,
         floor: float = FLOOR,
         models: Mapping[str, Model] = MODELS,
+        refit_factors: int = 1,
     ) -> None:
         self.estimates, self.proxies, self.models = estimates, proxies, models
+        self._refit_every = {name: refit_factors if name == "MHAR-C" else 1 for name in models}
         self.window = window or (len(proxies.dates) - MONTH) // 2
         raised = {name: with_floor(each, floor) for name, each in estimates.items()}
         self.floored = {name: matrices for name, (matrices, _) in raised.items()}
@@ -83,7 +98,14 @@ class Experiment:
 
     def _backtest(self, matrices: Floats) -> Backtest:
         own = Measures(self.proxies.dates, self.proxies.assets, {"rc": matrices})
-        return run_backtest(own, self.models, window=self.window, expanding=True, jobs=-1)
+        return run_backtest(
+            own,
+            self.models,
+            window=self.window,
+            refit_every=self._refit_every,
+            expanding=True,
+            jobs=-1,
+        )
 
     def monthly_mean(self, estimator: str) -> Floats:
         """The benchmark that needs no fit and no logarithm."""
@@ -139,9 +161,19 @@ class Experiment:
     def levels(self) -> pd.DataFrame:
         return grid(pd.Series({pair: self.level(each) for pair, each in self.forecasts.items()}))
 
-    def risk_at_unit_exposure(self, pair: Pair) -> pd.Series:
-        """At s = 1. An optimum at s = 2 that is within that limit is the optimum there too."""
-        weights = self.weights[pair].copy()
-        if (beyond := np.abs(weights).sum(axis=1) > 1).any():
-            weights[beyond] = optimal(self.forecasts[pair][beyond], cash=True, gross=1)
-        return self.risk(weights)
+    def risk_at_unit_exposure(self) -> pd.DataFrame:
+        """At s = 1."""
+        weights = {pair: optimal(each, cash=True, gross=1) for pair, each in self.forecasts.items()}
+        return pd.DataFrame({pair: self.risk(each) for pair, each in weights.items()})
+
+    def losses(self, poet_divisor: float = 1) -> Losses:
+        """With POET divided by `poet_divisor`. Its forecasts shrink alike, and its weights stay."""
+        minima = self.minima.copy()
+        from_rc = self.from_rc.copy()
+        from_rk = self.from_rk.copy()
+        for pair, forecasts in self.forecasts.items():
+            if pair[1] == "POET":
+                minima[pair] /= poet_divisor
+                from_rc[pair] = self.distance(forecasts / poet_divisor)
+                from_rk[pair] = self.distance(forecasts / poet_divisor, "rk")
+        return Losses(self.with_cash, self.equal_risk, minima, from_rc, from_rk)

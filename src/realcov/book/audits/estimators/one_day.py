@@ -3,11 +3,12 @@
 import numpy as np
 import pandas as pd
 
+from realcov._types import Floats
 from realcov.book.audits.estimators.experiment import MONTH, Experiment, grid, optimal
 from realcov.book.audits.estimators.factor_har import principal_components
-from realcov.book.audits.estimators.run import ESTIMATORS, Run
+from realcov.book.audits.estimators.run import ESTIMATORS, FEW, LARGE, MAIN, Run, in_groups
 from realcov.book.exhibits import Exhibits, Picture, Table
-from realcov.measures.realized import indefinite
+from realcov.measures.realized import indefinite, realized_measures
 from realcov.models.lags import Lags
 from realcov.report import figures
 from realcov.solvers.min_variance import portfolio_variance
@@ -32,13 +33,32 @@ def repairs(run: Run) -> Table:
     return Table("Repairs", pd.DataFrame(counts), caption, formats=".0f", folded=False)
 
 
-def components(run: Run) -> Exhibits:
-    averages = Lags().of(run.main.floored["RC"])[MONTH - 1 : -2]  # the rows of the last window
+def _components(matrices: Floats) -> tuple[pd.DataFrame, dict[str, pd.Series]]:
+    """For each lag: the percent that the first so many components explain, and the first one."""
+    averages = Lags().of(matrices)[MONTH - 1 : -2]  # the rows of the last window
     explained, loadings = pd.DataFrame(), {}
     for i, lag in enumerate(["Daily", "Weekly", "Monthly"]):
         shares, first = principal_components(Logm().encode(averages[..., i]), 1)
         explained[lag], loadings[lag] = 100 * shares.cumsum(), pd.Series(first[:, 0])
     explained.index += 1
+    return explained, loadings
+
+
+def _explained_in_groups(run: Run) -> pd.DataFrame:
+    """By the first two components, as a mean over the groups of each large data set."""
+    rows = {}
+    names = [MAIN, LARGE] if LARGE in run.setting.further else [MAIN]
+    for name in names:
+        returns = run.setting.samples.intraday(name)
+        if returns is not None and len(returns.assets) >= FEW:
+            groups = [realized_measures(each, ["rc"]).matrices() for each in in_groups(returns)]
+            shares = pd.DataFrame([_components(each)[0].loc[2] for each in groups])
+            rows["First 2, five assets" + ("" if name == MAIN else f" of {name}")] = shares.mean()
+    return pd.DataFrame(rows).T
+
+
+def components(run: Run) -> Exhibits:
+    explained, loadings = _components(run.main.floored["RC"])
     yield Picture(
         "V.1",
         figures.lines(explained[:40], "Variance explained (%)", "Principal components"),
@@ -46,8 +66,12 @@ def components(run: Run) -> Exhibits:
         "describe them.",
     )
     few = explained.loc[[2, 3]].rename("First {}".format)
-    caption = "Percent explained by the first components."
-    yield Table("Explained variance", few, caption, formats=".0f")
+    caption = (
+        "Percent explained by the first components. The thesis draws five assets at random. We "
+        "take the mean over groups of five, in the order of the alphabet."
+    )
+    table = pd.concat([few, _explained_in_groups(run)])
+    yield Table("Explained variance", table, caption, formats=".0f")
     yield Picture(
         "V.2",
         figures.lines(

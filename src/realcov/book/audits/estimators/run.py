@@ -2,16 +2,20 @@
 
 from collections.abc import Mapping
 from functools import cached_property
+from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from realcov.book.audits.estimators.experiment import (
     CASH,
+    FLOOR,
     FROM_RC,
     FROM_RK,
     INVESTED,
     MODELS,
     Experiment,
+    Losses,
 )
 from realcov.book.setting import Setting
 from realcov.core.daily import Measures
@@ -19,13 +23,32 @@ from realcov.core.intraday import IntradayReturns
 from realcov.evaluation.summary import means_and_members
 from realcov.measures.realized import realized_measures, semi_definite
 
-MAIN = "us50"
+MAIN, LARGE = "us50", "nse49"
 # The thesis's labels in the order of its tables, and the names of their measures.
 ESTIMATORS = {
     label: label.lower().replace("cholc", "cholcov")
     for label in ("POET", "RTS", "TS", "RTC", "MRC", "CholC", "BP", "RK", "RC")
 }
-FLOORS = (1e-1, 1e-3, 1e-6)
+HIGH_FLOOR = 1e-1
+FLOORS = (HIGH_FLOOR, FLOOR, 1e-6)
+FEW = 5  # the assets of the thesis's small portfolio
+QUARTER = 66  # days between the fits of MHAR-C on LARGE, whose components are slow to find
+THESIS_RETURNS = 77  # a day
+
+
+class Outcome(NamedTuple):
+    """What is kept of one data set's experiment, whose matrices fill much memory.
+
+    `as_run` has POET on the scale that we infer for the thesis, and so has `at_high_floor`.
+    """
+
+    assets: int
+    as_run: Losses
+    as_described: Losses
+    at_high_floor: Losses
+    risk_at_unit_exposure: pd.DataFrame
+    levels: pd.DataFrame
+    floored_days: dict[str, int]
 
 
 def measured(returns: IntradayReturns, forms: Mapping[str, str]) -> Measures:
@@ -35,11 +58,20 @@ def measured(returns: IntradayReturns, forms: Mapping[str, str]) -> Measures:
     return Measures(measures.dates, measures.assets, values)
 
 
-def experiment(measures: Measures, window: int | None = None) -> Experiment:
+def experiment(
+    measures: Measures, window: int | None = None, *, floor: float = FLOOR, refit_factors: int = 1
+) -> Experiment:
     """On whichever of the nine estimators the `measures` hold."""
     projected = semi_definite(measures)
     names = {label: name for label, name in ESTIMATORS.items() if measures.has(name)}
-    return Experiment({k: projected.matrices(name) for k, name in names.items()}, measures, window)
+    estimates = {label: projected.matrices(name) for label, name in names.items()}
+    return Experiment(estimates, measures, window, floor=floor, refit_factors=refit_factors)
+
+
+def in_groups(returns: IntradayReturns) -> list[IntradayReturns]:
+    """Small portfolios that follow the alphabet. The assets left at its end are in none."""
+    assets = sorted(returns.assets)
+    return [returns.select(assets[i : i + FEW]) for i in range(0, len(assets) - FEW + 1, FEW)]
 
 
 class Run:
@@ -63,10 +95,39 @@ class Run:
     def main(self) -> Experiment:
         return experiment(self.measures, self.setting.window)
 
+    def returns_a_day(self, name: str = MAIN) -> float:
+        """On most days. A reader's file does not say, and gets the thesis's number."""
+        returns = self.setting.samples.intraday(name)
+        return THESIS_RETURNS if returns is None else float(np.median(returns.counts))
+
     @cached_property
-    def experiments(self) -> dict[str, Experiment]:
-        further = {x: measured(self.returns(x), self.forms) for x in self.setting.further}
-        return {MAIN: self.main} | {name: experiment(each) for name, each in further.items()}
+    def outcomes(self) -> dict[str, Outcome]:
+        return {name: self._outcome(name) for name in [MAIN, *self.setting.further]}
+
+    def _outcome(self, name: str) -> Outcome:
+        is_main = name == MAIN
+        measures = self.measures if is_main else measured(self.returns(name), self.forms)
+        window = self.setting.window if is_main else None
+        refit = QUARTER if name == LARGE else 1
+        count = self.returns_a_day(name)
+        high = experiment(measures, window, floor=HIGH_FLOOR, refit_factors=refit).losses(count)
+        each = self.main if is_main else experiment(measures, refit_factors=refit)
+        return Outcome(
+            assets=len(measures.assets),
+            as_run=each.losses(count),
+            as_described=each.losses(),
+            at_high_floor=high,
+            risk_at_unit_exposure=each.risk_at_unit_exposure(),
+            levels=each.levels,
+            floored_days=each.floored_days,
+        )
+
+    @cached_property
+    def small_portfolios(self) -> list[Losses]:
+        """Of the groups of `LARGE`, as run. They have more returns a day than assets."""
+        count = self.returns_a_day(LARGE)
+        groups = (measured(each, self.forms) for each in in_groups(self.returns(LARGE)))
+        return [experiment(each, refit_factors=QUARTER).losses(count) for each in groups]
 
     @cached_property
     def daily(self) -> dict[str, pd.DataFrame]:
