@@ -4,14 +4,15 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.integrate import dblquad
 from scipy.stats import multivariate_normal
+from statsmodels.regression.linear_model import OLS
 
 from realcov import ChapterData, Measures
 from realcov.book.audits.semicovariance import effects, findings
 from realcov.book.audits.semicovariance.forecasts import ratios_by_dataset
+from realcov.book.audits.semicovariance.in_sample import better_fit
 from realcov.book.audits.semicovariance.portfolios import statistics
-from realcov.book.audits.semicovariance.run import DESCRIBED, Experiment, Run, Source
+from realcov.book.audits.semicovariance.run import DESCRIBED, REGRESSIONS, Experiment, Run, Source
 from realcov.book.audits.semicovariance.selection import nearest
-from realcov.book.cases import duels
 from realcov.book.setting import Setting
 from realcov.measures.estimators.semicovariance import psi
 
@@ -57,8 +58,18 @@ def test_the_nearest_point_has_the_smallest_largest_gap():
 
 def test_the_saving_in_sample_is_that_of_adjusted_r2(run):
     unexplained = 1 - run.main.adjusted_r2
-    (case,) = duels(effects.residuals(run, "SCHAR"), "SCHAR", "HAR")
-    assert_allclose(case.estimate.value, 1 - unexplained["SCHAR"] / unexplained["HAR"], rtol=1e-8)
+    saved = better_fit(run.main, "SCHAR", "HAR").value
+    assert_allclose(saved, 1 - unexplained["SCHAR"] / unexplained["HAR"], rtol=1e-8)
+
+
+def test_on_fewer_days_the_regressions_are_fitted_again(run):
+    first = run.main.design[0].index[40]
+    unexplained = {}
+    for name in ("HAR", "SCHAR"):
+        y, x = REGRESSIONS[name].design(run.main.portfolio)
+        unexplained[name] = OLS(y[first:], x[first:].assign(const=1.0)).fit().mse_resid
+    saved = better_fit(run.main, "SCHAR", "HAR").since(first).value
+    assert_allclose(saved, 1 - unexplained["SCHAR"] / unexplained["HAR"], rtol=1e-8)
 
 
 @pytest.mark.parametrize("version", ["As run", "As described"])

@@ -19,18 +19,6 @@ from realcov.portfolio.performance import weight_changes
 Daily = Callable[[Experiment, pd.DataFrame], pd.Series]  # from a portfolio's weights
 
 
-def residuals(run: Run, *models: str) -> list[Scored]:
-    """Squared, and scaled so that their mean is the unbiased variance behind adjusted R²."""
-    scored = []
-    for source, experiment in run.having(*models).items():
-        squares = {
-            name: fit.residuals**2 * len(fit.residuals) / fit.statistics["Residual df"]
-            for name, fit in experiment.fits.items()
-        }
-        scored.append(Scored(source.dataset, source.case("in sample"), pd.DataFrame(squares)))
-    return scored
-
-
 def forecast_errors(run: Run, *models: str) -> list[Scored]:
     """Of the data sets on which these regressions can run."""
     return [

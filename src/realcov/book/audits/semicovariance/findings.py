@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from realcov.book.audits.semicovariance import effects
 from realcov.book.audits.semicovariance.forecasts import block_lengths, confidence_sets
+from realcov.book.audits.semicovariance.in_sample import two_steps
 from realcov.book.audits.semicovariance.portfolios import statistics
 from realcov.book.audits.semicovariance.run import (
     DESCRIBED,
@@ -13,21 +14,15 @@ from realcov.book.audits.semicovariance.run import (
     LASSOS,
     Run,
 )
-from realcov.book.cases import Case, Scored, as_rival, duels
+from realcov.book.cases import Case, as_rival, duels
 from realcov.book.exhibits import Finding
 from realcov.report.markup import listing, share
-
-
-def _beats(scored: list[Scored], first: str, second: str) -> list[Case]:
-    return as_rival(f"{first} over {second}", duels(scored, first, second))
 
 
 def _fit(run: Run, key: str, shar: str) -> Finding:
     rising = run.main.adjusted_r2[["HAR", shar, "SCHAR"]]
     evidence = f"It is {listing(rising.map('{:.3f}'.format))}."
-    scored = effects.residuals(run, shar)
-    cases = _beats(scored, shar, "HAR") + _beats(scored, "SCHAR", shar)
-    return Finding(key, rising.is_monotonic_increasing, evidence, cases)
+    return Finding(key, rising.is_monotonic_increasing, evidence, two_steps(run, shar))
 
 
 def of_fit(run: Run) -> Iterator[Finding]:
@@ -48,7 +43,7 @@ def _har_best(run: Run, models: list[str]) -> Finding:
 
 def _each_beats_schar(run: Run, models: list[str]) -> list[Case]:
     scored = effects.forecast_errors(run, "SCHAR")
-    return [case for model in models for case in _beats(scored, model, "SCHAR")]
+    return [case for model in models for case in as_rival(model, duels(scored, model, "SCHAR"))]
 
 
 def _schar_worst(run: Run, models: list[str]) -> Finding:
@@ -111,7 +106,7 @@ def _rc_lowest(run: Run, key: str, version: str) -> Finding:
     column, daily = _LOWEST[key]
     wins = statistics(run.main)[column].xs(version, level=1).unstack().idxmin(axis=1) == "RC"
     cases = duels(effects.of_portfolios(run, version, daily), "RC", "N", "P")
-    return Finding(key, wins.all(), f"It has at {share(wins)}.", cases)
+    return Finding(key, wins.all(), f"It has at {share(wins)} frequencies.", cases)
 
 
 def of_portfolios(run: Run) -> Iterator[Finding]:

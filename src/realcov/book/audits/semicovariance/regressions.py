@@ -64,8 +64,8 @@ def _significance(run: Run, model: str) -> str:
     white = slopes - len(_weak_slopes(run, model, "white"))
     newey_west = slopes - len(_weak_slopes(run, model, "newey-west"))
     return (
-        f"Not significant: {listing(_weak_slopes(run, model))}. Of the {slopes} slopes, {white} "
-        f"are significant with White's errors and {newey_west} with Newey and West's."
+        f"Not significant: {listing(_weak_slopes(run, model))}. Of the {slopes} slopes, White's "
+        f"errors leave {white} significant, and Newey and West's {newey_west}."
     )
 
 
