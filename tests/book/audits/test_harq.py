@@ -27,6 +27,13 @@ def test_a_table_of_losses_is_the_mean_of_the_stocks_ratios(run):
     assert weekly.maker == "harq/forecasts.html#loss_tables"
 
 
+def test_the_figure_of_losses_has_each_data_sets_ratio_of_mean_qlike(run):
+    mean = losses(run.studies[Design(5, "dow10", "rolling")], "qlike").mean()
+    drawn = forecasts.rolling_qlike(run, 5)
+    assert_allclose(drawn.loc["HARP", "dow10"], mean["HARP"] / mean["HAR"])
+    assert list(drawn.index) == MODELS[1:]
+
+
 def test_the_filtered_days_are_those_that_the_engine_counts(run):
     for (panel, scheme), replaced in run.filtered.items():
         counts = run.studies[Design(1, panel, scheme)].events.filter(like="insanity").sum(axis=1)
@@ -62,7 +69,7 @@ def test_another_window_moves_only_its_own_data_set(run):
 def test_each_horizon_and_scheme_is_a_condition_of_its_own(run):
     cases = comparisons(run.scores)["log-har-beats-harq"]
     assert len({case.rival for case in cases}) == 4
-    names = {case.name for case in cases if case.rival == "HARQ at 5 days with the rolling window"}
+    names = {case.name for case in cases if case.rival == "HARQ (5 days, rolling)"}
     assert names == {"5 days, rolling, QLIKE", "5 days, rolling, MSE"}
 
 

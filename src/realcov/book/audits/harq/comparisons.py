@@ -31,7 +31,7 @@ def comparisons(scores: Mapping[tuple[Design, str], Scored]) -> dict[str, list[C
     in_each_design = []
     for horizon, scheme in product(horizons, SCHEMES):
         cases = duels(chosen([horizon], LOSSES, [scheme]), "log-HAR", "HARQ")
-        in_each_design += as_rival(f"HARQ at {days(horizon)} with the {scheme} window", cases)
+        in_each_design += as_rival(f"HARQ ({days(horizon)}, {scheme})", cases)
     return {
         "harp-stands-in": duels(everything, "HARQ", "HARP"),
         "mse-gain": _each_against_har(chosen([1], ["MSE"])),

@@ -7,6 +7,7 @@ import pandas as pd
 
 from realcov.book.audits.harq.description import NO_QUARTICITY, describe
 from realcov.book.audits.harq.run import LOSSES, MODELS, SCHEMES, Design, Run
+from realcov.book.cases import by_dataset, duels
 from realcov.book.exhibits import Picture, Table
 from realcov.report import figures
 from realcov.report.markup import days
@@ -47,11 +48,20 @@ def windows(run: Run) -> Table:
     return Table("Windows", frame, caption, formats=".0f")
 
 
+def rolling_qlike(run: Run, horizon: int) -> pd.DataFrame:
+    """Each model's over HAR's, with a column per data set."""
+    scored = [run.scores[Design(horizon, panel, "rolling"), "QLIKE"] for panel in run.every_panel]
+    ratios = {}
+    for model in MODELS[1:]:
+        savings = by_dataset(duels(scored, model, "HAR"))
+        ratios[model] = {dataset: 1 - effect.value for dataset, effect in savings.items()}
+    return pd.DataFrame.from_dict(ratios, "index")
+
+
 def loss_picture(run: Run) -> Picture:
-    ratios = run.ratios.xs(("QLIKE", "rolling"), level=["loss", "scheme"]).filter(MODELS[1:])
-    frames = {days(horizon): ratios.xs(horizon).T for horizon in run.setting.horizons}
+    frames = {days(horizon): rolling_qlike(run, horizon) for horizon in run.setting.horizons}
     return Picture(
-        "Every model on every panel",
+        "Every model on every data set",
         figures.dots(frames, "QLIKE over HAR's", level=1),
         "Rolling windows. Left of the line, a model beats HAR.",
     )
@@ -73,10 +83,8 @@ def loss_tables(run: Run) -> Iterator[Table]:
 
 
 def stock_pictures(run: Run) -> Iterator[Picture]:
-    by_stock, order = (
-        run.asset_ratios.xs(run.first, level="panel").sort_index(),
-        _sorted_stocks(run),
-    )
+    by_stock = run.asset_ratios.xs(run.first, level="panel").sort_index()
+    order = _sorted_stocks(run)
     for number, (horizon, loss) in _STOCK_FIGURES.items():
         if horizon in run.setting.horizons:
             frames = {
