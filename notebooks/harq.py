@@ -22,7 +22,7 @@ chapter = Chapter("harq")
 # - `b3` is ten Brazilian stocks with quarticity. The sample is short, and so is the window.
 # - `dow10` is ten US stocks without quarticity.
 #
-# The verdicts rest on five more. Two have quarticity: five exchange rates (`fx5`), and 49 Indian stocks with 15-minute returns (`nse49`). Three sets of US stocks lack it: `dow30_rv`, `us9`, and `banks`, from which we leave out SPY because its values look faulty. We added `us9`, `banks` and `nse49` after seeing results on the others. Each model runs where its inputs exist. The code on this page follows one series, `sp500`.
+# The verdicts rest on five more. Two have quarticity: five exchange rates (`fx5`), and 49 Indian stocks with 15-minute returns (`nse49`). Three sets of US stocks lack it: `dow30_rv`, `us9`, and `banks`, from which we leave out SPY because its values look faulty. We added `us9`, `banks` and `nse49` late, when results on all but `nse49` were known. Each model runs where its inputs exist. The code on this page follows one series, `sp500`.
 
 # %% tags=["parameters"]
 data = "auto"  # "real", "simulated", or a measures file; "auto" is real where it can be had
@@ -76,7 +76,7 @@ plt.show()
 
 # %% tags=["remove-input"]
 chapter.caption("3.1", "The two series have the same peaks.")
-chapter.show(description.correlations(run))
+chapter.show(description.correlations(run), remarks.noisiest_day(run))
 
 # %% [markdown]
 # A logarithm changes the picture. By the delta method, the error in $\log RV$ has a variance of about $2RQ/(n\,RV^2)$. If $RQ$ is close to $RV^2$, that ratio is nearly the same on every day.
@@ -158,7 +158,7 @@ chapter.caption("The daily slope", "HARQ and HARP both discount an extreme day."
 # %% tags=["remove-input"]
 chapter.section()
 chapter.show(description.fit_tables(run), description.standard_errors(run))
-chapter.show(findings.in_sample(run))
+chapter.show(findings.in_sample(run), remarks.bend_and_crisis(run))
 
 # %% [markdown]
 # ## Forecasts
@@ -245,7 +245,7 @@ daily = realcov.losses(study, "qlike")
 print(realcov.model_confidence_set(daily, level=0.9).pvalues.round(2))
 
 # %% [markdown]
-# To be in the set is no proof of being good. The `b3` stocks leave few forecasts, which start in the crash of March 2020, and on so few days hardly any model can be removed. The verdicts therefore rest on the size of the differences, and not on these counts.
+# To be in the set is no proof of being good. The `b3` stocks leave few forecasts, which start in the crash of March 2020, and on so few days most models stay in. The verdicts therefore rest on the size of the differences, and not on these counts.
 
 # %% tags=["remove-input"]
 chapter.show(forecasts.confidence_picture(run), forecasts.confidence_table(run))

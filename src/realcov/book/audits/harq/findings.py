@@ -100,14 +100,16 @@ def _bends_significantly(one: Measures) -> bool:
 
 
 def in_sample(run: Run) -> Iterator[Finding]:
-    if series := run.series_with_quarticity():
-        bends = [_bends_significantly(one) for panel, one in series if panel in run.panels]
-        yield Finding(
-            "harp-in-sample",
-            np.mean(bends) > 0.5,
-            f"So on {share(bends)} series.",
-            [Case(x, one.assets[0], bend(one, m), m) for (x, one), m in product(series, BENT)],
-        )
+    series = run.series_with_quarticity()
+    if not series:
+        return
+    bends = [_bends_significantly(one) for panel, one in series if panel in run.panels]
+    cases = [
+        Case(panel, one.assets[0], bend(one, model), model)
+        for (panel, one), model in product(series, BENT)
+    ]
+    evidence = f"That is so on {share(bends)} series."
+    yield Finding("harp-in-sample", np.mean(bends) > 0.5, evidence, cases)
 
 
 def _bent_ratios(rows: pd.DataFrame) -> pd.Series:
@@ -167,7 +169,7 @@ def of_extra_terms(run: Run, cases: Comparisons) -> Iterator[Finding]:
             for (horizon, *_), each in run.daily.items()
             if with_rq in each and each[[with_rq, without]].notna().all(axis=None)
         ]
-        evidence = f"It does in {share(better)} cases."
+        evidence = f"The test finds {with_rq} better than {without} in {share(better)} cases."
         yield Finding(key, sum(better) < len(better) / 2, evidence, cases[key])
 
 
@@ -191,7 +193,7 @@ def of_the_correlation(run: Run) -> Iterator[Finding]:
         if measures.has("rq") and len(measures.assets) > 1
     ]
     if higher := [case.estimate.value > 0 for case in cases if case.dataset == run.first]:
-        evidence = f"On {run.first} it is under {share(higher)} schemes."
+        evidence = f"On {run.first}, it is higher under {share(higher)} schemes."
         yield Finding("log-harp-where-correlated", all(higher), evidence, cases)
 
 

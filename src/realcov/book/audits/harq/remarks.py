@@ -4,11 +4,48 @@ from collections.abc import Mapping
 
 import pandas as pd
 
+from realcov.book.audits.harq.findings import STRONG
 from realcov.book.audits.harq.run import Design, Run, possible
 from realcov.book.exhibits import Exhibits, Table
 from realcov.book.grading import Verdict
+from realcov.evaluation.estimates import coefficient
 from realcov.evaluation.losses import losses
-from realcov.report.markup import listing
+from realcov.models.har import Har
+from realcov.models.terms import RV, power
+from realcov.report.markup import listing, share
+
+
+def noisiest_day(run: Run) -> Exhibits:
+    """Why the mean correlation has a wide interval."""
+    if not run.setting.is_book:
+        return
+    index = run.panels["sp500"]
+    rv = index.variances().iloc[:, 0]
+    root = index.variances("rq").iloc[:, 0] ** 0.5
+    day = root.idxmax()
+    yield f"""
+        A few extreme days set such a correlation. On `sp500` it is {rv.corr(root):.2f}, and without
+        {day:%Y-%m-%d} alone it is {rv.corr(root.drop(day)):.2f}. So its interval is wide, and the
+        verdict stays open although every stock and index here is above {STRONG}.
+    """
+
+
+def bend_and_crisis(run: Run) -> Exhibits:
+    """Why the square's effect in sample has a wide interval."""
+    if not run.setting.is_book:
+        return
+    index = run.panels["sp500"]
+    target, regressors = Har((RV, power(2))).design(index)
+    square = regressors.columns[-1]
+    slope = coefficient(target, regressors, square).value
+    calm = ~target.index.to_series().between("2008-07-01", "2008-12-31")
+    without = coefficient(target[calm], regressors[calm], square).value
+    yield f"""
+        One crisis sets the size of the square's slope. On `sp500`, HARP's $\\alpha_1$ is
+        ${slope:.0f}$, and without the second half of 2008 it is ${without:.0f}$. The standard
+        errors above do not allow for that. The verdict's interval does, and is wide enough to hold
+        zero, although both slopes are negative.
+    """
 
 
 def filtered_days(run: Run) -> Exhibits:
@@ -62,7 +99,8 @@ def wide_intervals(run: Run) -> Exhibits:
         {shares["log-HARP"]:.0%} of the two models' whole QLIKE. For log-HAR it replaces
         {counts["log-HAR"]}, which give {shares["log-HAR"]:.0%}. So the size of log-HAR's lead over
         these two rests on one episode, and a verdict that needs such a lead stays open even where
-        the lead is large.
+        the lead is large. The comparison with log-HARP alone keeps two verdicts open: that log-HARQ
+        is close to the best, and that higher powers gain little.
     """
 
 
@@ -81,14 +119,16 @@ def answer(run: Run, verdicts: Mapping[str, Verdict]) -> str:
     over_bent = verdicts["log-har-beats-both"].rivals
     longer = verdicts["qlike-gain-longer"]
     one_day = verdicts["qlike-loss"].rivals
+    excess = -verdicts["quarticity-adds-little"].effect.value
+    clear = [effect.low > 0 for effect in verdicts["log-har-beats-harq"].rivals.values()]
     behind = listing(f"`{name}`" for name, effect in longer.samples.items() if effect.value < 0)
     return f"""
         **The logarithm helps, and a square does the work of quarticity.** One day ahead, log-HAR
         saves {verdicts["log-har-beats-har"].effect} of HAR's loss. It saves {over_bent["HARP"]}
-        of HARP's, and {over_bent["HARQ"]} of HARQ's on the data sets with quarticity. Its lead
-        over HARQ is not shown at each horizon and under both schemes. Over all horizons, HARQ
-        saves {verdicts["harp-stands-in"].effect} of HARP's loss, and log-HAR's loss is only
-        {-verdicts["quarticity-adds-little"].effect.value:.1%} above log-HARQ's.
+        of HARP's, and {over_bent["HARQ"]} of HARQ's on the data sets with quarticity. It leads
+        HARQ at each horizon and under both schemes, but only {share(clear)} of those intervals
+        exclude zero. Over all horizons, HARQ saves {verdicts["harp-stands-in"].effect} of HARP's
+        loss, and log-HAR's loss is only {excess:.1%} above log-HARQ's.
 
         At a week and a month, HARQ and HARP beat plain HAR by QLIKE, as in the thesis. They save
         {longer.rivals["HARQ"]} and {longer.rivals["HARP"]}. The gain is not found everywhere:
@@ -96,6 +136,6 @@ def answer(run: Run, verdicts: Mapping[str, Verdict]) -> str:
 
         One day ahead, the thesis finds HAR better than both by QLIKE. We find that for HARP, of
         whose loss HAR saves {one_day["HARP"]}. We do not find it for HARQ, at {one_day["HARQ"]},
-        but most of those days are from `sp500`, on which HARQ was introduced. By MSE, the
-        intervals are too wide to tell.
+        but most of those days are from `sp500`, on which HARQ was introduced. Whether they beat
+        HAR by MSE, as the thesis finds, our intervals are too wide to tell.
     """
