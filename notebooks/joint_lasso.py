@@ -15,10 +15,17 @@ chapter = Chapter("joint_lasso")
 #
 # `dow10` is the thesis's own data set, from {cite:t}`noureldin2012`. What the thesis calls volatility is the realized variance in %². Its penalties are fixed numbers, so their meaning depends on that unit, and this chapter keeps it.
 #
-# Every table is of `dow10`. Whether one method beats another is a wider question, so those verdicts also rest on two further data sets. A result can therefore be clear on the thesis's data while its finding is *inconclusive*.
+# Every table is of `dow10`, and so is each finding's first answer: whether it holds on the thesis's own data. Our Joint Lasso does not give the printed errors, so we ask both our run and the printed table. A finding *holds* if both bear it out. If they disagree it is *unsettled*, unless the printed answer comes from scoring two windows on different days: then it *fails*.
 #
-# - `dow30_rv` is thirty Dow stocks, from 2008 to 2017. It shares stocks and days with `dow10`, and the intervals allow for that. Its six sectors are model-labelled. To save time, every model is refitted only each fifth day there.
+# The second answer is whether a finding carries over. It also rests on six further data sets. The intervals, at 90%, allow for the stocks and days that they share.
+#
+# - `dow30_rv` is thirty Dow stocks, from 2008 to 2017.
+# - `us9` is eight US stocks, from 2003 to 2020.
 # - `b3` is ten Brazilian stocks, from 2018 to 2021, in the sectors of {cite:t}`ricco2021`.
+# - `nse49` is Indian stocks, from 2017 to April 2020. We take four alphabetical groups of ten, the size of the thesis's sample.
+# - `banks` is five US banks, without its SPY, which seems to hold faulty values. `fx5` is five exchange rates. Neither has sectors, so only OLS and a group per asset run there.
+#
+# The sectors of `dow30_rv`, `us9` and `nse49` are model-labelled. To save time, the models are refitted only each fifth day on all further data sets but `b3`. `us9`, `nse49`, `banks` and `fx5` were added after results on the first three, and some on `us9`, `banks` and `fx5`, had been seen.
 
 # %% tags=["parameters"]
 data = "auto"  # "real", "simulated", or a measures file; "auto" is real if it can be
@@ -140,7 +147,7 @@ daily = {"OLS": alone[:, "rv daily"], "Joint Lasso": fused[:, "rv daily"]}
 print(pd.DataFrame(daily).T.round(2))
 
 # %% [markdown]
-# For other groups, give `get_model` a mapping such as `groups={"BAC": "banks", "JPM": "banks", ...}`. The thesis tries three: by sector, by the likeness of the OLS slopes on the whole sample, and at random. On the further data sets we use sectors and five random groups.
+# For other groups, give `get_model` a mapping such as `groups={"BAC": "banks", "JPM": "banks", ...}`. The thesis tries three: by sector, by the likeness of the OLS slopes on the whole sample, and at random. On the further data sets that have sectors, we use these and five random groups.
 
 # %% tags=["remove-input"]
 chapter.show(tables.groupings())
@@ -189,16 +196,17 @@ chapter.section({"forecasts before and in 2008 and 2009": run.has_both_periods})
 #
 # The thesis finds that in 2008 and 2009 every model does better with the short window. Its OLS figure for the long window comes out exactly if that window is scored from a later day: the difference of the two windows, in trading days, into 2008. We infer that the data were cut to give the short window a start in January, and the long one then needed more of them. So *as run*, the long window is scored without the calmer first months. *As described*, both are scored on the same days.
 #
-# The verdicts add a crisis from each further data set: the days of 2009 that both windows forecast on `dow30_rv`, and those from 2020 on for `b3`. Their other days count as calm.
+# On the further data sets, the years 2008, 2009 and 2020 count as crises, and all other days as calm.
 
 # %% tags=["remove-input"]
-chapter.show(periods.crisis(run), periods.calm(run), findings.of_periods(run))
+chapter.show(periods.crisis(run), findings.of_the_crisis(run))
+chapter.show(periods.calm(run), findings.of_the_calm(run))
 chapter.section()
 
 # %% [markdown]
 # ## What the seed and the scaling change
 #
-# Our Joint Lasso rows differ from the printed ones. To see what could explain that, we take the row "L2, company" with the short window, and vary one thing at a time. This is no search for a match: the tables above keep the first seed, and equation 11. We vary the seed of the folds, give each group a free intercept, and try two other weights: $\tau = 1$ for all pairs, and the Kullback-Leibler distance. The last change needs more words.
+# Our Joint Lasso rows differ from the printed ones. To see what could explain that, we take the row "L2, company" with the short window, and vary one thing at a time. This is no search for a match: none of these changes is known to give the printed rows, so the tables and verdicts above keep the first seed, and equation 11. We vary the seed of the folds, give each group a free intercept, and try two other weights: $\tau = 1$ for all pairs, and the Kullback-Leibler distance. The last change needs more words.
 #
 # The thesis names only glmnet. We infer that it called glmnet through fuser, the R package of the method's authors, whose two algorithms it describes. Its version 1.0.1 solves a rescaled equation 11: it divides each group's *rows* by their number $T_k$, and so the squared errors by $T_k^2$.
 #
@@ -214,6 +222,12 @@ chapter.show(checks.one_change_at_a_time(run))
 
 # %% tags=["remove-input"]
 chapter.show(periods.printed_tables(run))
+
+# %% [markdown]
+# The finding that sectors gain from a short window rests on these rows of Table 4, and it has a second weakness. The short window starts to forecast earlier, so the table's two columns cover different days.
+
+# %% tags=["remove-input"]
+chapter.show(periods.printed_on_the_same_days(run))
 
 # %% [markdown]
 # ## Would something plainer do?

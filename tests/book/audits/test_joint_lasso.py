@@ -5,11 +5,15 @@ from numpy.testing import assert_allclose
 from sklearn.linear_model import Lasso
 
 from realcov import ChapterData, Fusion, fit, get_model, run_backtest
-from realcov.book.audits.joint_lasso import effects, groups
+from realcov.book.audits.joint_lasso import effects, findings, groups
 from realcov.book.audits.joint_lasso.checks import plain_models
 from realcov.book.audits.joint_lasso.fuser import with_fuser_penalties
-from realcov.book.audits.joint_lasso.periods import crisis_as_run, implied_by_periods
-from realcov.book.audits.joint_lasso.run import COMPANY, CRISIS, Run, rmse
+from realcov.book.audits.joint_lasso.periods import (
+    crisis_as_run,
+    implied_by_periods,
+    without_first_days,
+)
+from realcov.book.audits.joint_lasso.run import CALM, COMPANY, CRISIS, Run, rmse
 from realcov.book.setting import Setting
 from realcov.models.joint_estimators import JointLasso
 
@@ -79,8 +83,57 @@ def test_the_groups_of_the_thesis_need_its_stocks():
 
 @pytest.mark.parametrize("name", groups.SECTORS)
 def test_further_groups_cover_their_stocks(real, name):
-    for grouping in groups.of_further(name, seed=0).values():
+    for grouping in groups.of_further(name, real(name).assets, seed=0).values():
         assert sorted(grouping) == sorted(real(name).assets)
+
+
+def test_further_groups_are_of_the_given_stocks_and_need_sectors():
+    groupings = groups.of_further("nse49", ["TCS", "INFY", "SBIN"], seed=0)
+    assert groupings["sector"] == {"TCS": "Technology", "INFY": "Technology", "SBIN": "Finance"}
+    assert sorted(groupings["random"].values()) == ["a", "b", "c"]
+    assert groups.of_further("fx5", ["AUDUSD", "EURGBP"], seed=0) == {}
+
+
+def test_each_day_is_calm_or_in_a_crisis():
+    days = pd.to_datetime(["2007-12-31", "2008-01-02", "2009-12-31", "2020-03-16", "2021-01-04"])
+    daily = pd.DataFrame({"year": days.year}, days)
+    assert list(effects.in_period(daily, "crisis")["year"]) == [2008, 2009, 2020]
+    assert list(effects.in_period(daily, "calm")["year"]) == [2007, 2021]
+
+
+def test_taking_out_the_first_days_gives_the_rmse_on_the_common_ones(run):
+    long, short = run.main.errors.values()
+    rest = without_first_days(short.mean() ** 0.5, len(short), short.drop(long.index))
+    assert_allclose(rest, short.loc[long.index].mean() ** 0.5)
+
+
+def days_with_errors(run, long, short):
+    """The run, with these constant errors by window. Only the short one has the year 2006."""
+    days = pd.bdate_range("2006-01-02", "2009-12-31")
+    models = ["OLS", COMPANY]
+    errors = {
+        "Window 60": pd.DataFrame(long, days[days.year > 2006], models),
+        "Window 15": pd.DataFrame(short, days, models),
+    }
+    changed = Run(run.setting)
+    changed.main.errors = errors
+    return changed
+
+
+def test_a_window_does_not_win_by_days_that_the_other_lacks(run):
+    changed = days_with_errors(run, long=2.0, short=1.0)
+    changed.main.errors["Window 15"].loc["2006"] = 100.0
+    assert (rmse(changed.main.period(CALM))["Difference"] > 0).all()
+    holds = {finding.key: finding.holds for finding in findings.of_the_calm(changed)}
+    assert not holds["calm-long-window"]
+
+
+def test_a_finding_that_needs_the_dropped_days_does_not_hold(run):
+    changed = days_with_errors(run, long=2.0, short=1.99)
+    changed.main.errors["Window 60"].loc["2008-01":"2008-02"] = 0.1
+    assert (rmse(crisis_as_run(changed))["Difference"] < 0).all()
+    holds = {finding.key: finding.holds for finding in findings.of_the_crisis(changed)}
+    assert not holds["crisis-short-window"]
 
 
 def test_two_windows_are_compared_on_their_common_days(run):
@@ -88,6 +141,6 @@ def test_two_windows_are_compared_on_their_common_days(run):
     long, short = long.mean(), short.loc[long.index].mean()
     (case,) = effects.window_wins(run, "short", ["OLS"])
     assert_allclose(case.estimate.value, 1 - short["OLS"] / long["OLS"])
-    (case,) = effects.extra_gain_when_short(run)
-    expected = long[COMPANY] / long["OLS"] - short[COMPANY] / short["OLS"]
+    (case,) = effects.extra_gain_when_short(run, [COMPANY], "OLS")
+    expected = 1 - (short[COMPANY] / short["OLS"]) / (long[COMPANY] / long["OLS"])
     assert_allclose(case.estimate.value, expected)

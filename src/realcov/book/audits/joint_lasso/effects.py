@@ -1,65 +1,79 @@
 """The cases of the contrasts in ``replication/contrasts/joint_lasso.toml``."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
+from typing import Literal
 
 import pandas as pd
 
-from realcov.book.audits.joint_lasso.run import CALM, CRISIS, JOINT, OLS, Errors, Run
+from realcov.book.audits.joint_lasso.run import Errors, Run, Source, on_common_days
 from realcov.book.cases import Case, Scored, as_rival, duels
 from realcov.evaluation.estimates import saving
 
-# The days of each data set. Those of the main one are the thesis's.
-CALM_DAYS = {"dow30_rv": slice("2010", None), "b3": slice(None, "2019"), "": CALM}
-CRISIS_DAYS = {"b3": slice("2020", None), "": CRISIS}
-ALL_DAYS = {"": slice(None)}
-Period = Mapping[str, slice]
+CRISIS_YEARS = [2008, 2009, 2020]
+Period = Literal["all", "calm", "crisis"]
 
 
-def _errors(run: Run, period: Period) -> Iterator[tuple[str, Errors]]:
-    for dataset, experiment in run.experiments.items():
-        days = period.get(dataset, period[""])
-        errors = {window: daily.loc[days] for window, daily in experiment.errors.items()}
+def in_period(daily: pd.DataFrame, period: Period) -> pd.DataFrame:
+    if period == "all":
+        return daily
+    in_crisis = pd.DatetimeIndex(daily.index).year.isin(CRISIS_YEARS)
+    return daily[in_crisis if period == "crisis" else ~in_crisis]
+
+
+def _errors(run: Run, period: Period) -> Iterator[tuple[Source, Errors]]:
+    for source, experiment in run.experiments.items():
+        errors = {window: in_period(x, period) for window, x in experiment.errors.items()}
         if all(map(len, errors.values())):
-            yield dataset, errors
+            yield source, errors
 
 
-def scored(run: Run, period: Period = ALL_DAYS) -> list[Scored]:
-    return [
-        Scored(dataset, window.lower(), daily)
-        for dataset, errors in _errors(run, period)
-        for window, daily in errors.items()
-    ]
+def _scored(source: Source, errors: Errors) -> list[Scored]:
+    return [Scored(source.dataset, source.case(key.lower()), x) for key, x in errors.items()]
 
 
-def each_beats_ols(run: Run, models: Sequence[str], period: Period = ALL_DAYS) -> list[Case]:
+def scored(run: Run, period: Period = "all") -> list[Scored]:
+    return [each for source, errors in _errors(run, period) for each in _scored(source, errors)]
+
+
+def with_the_short_window(run: Run) -> list[Scored]:
+    return [_scored(source, errors)[-1] for source, errors in _errors(run, "all")]
+
+
+def by_folds(run: Run) -> list[Scored]:
+    grouped = {source: x for source, x in run.experiments.items() if x.groupings}
+    return [each for source, x in grouped.items() for each in _scored(source, x.by_folds)]
+
+
+def each_beats(run: Run, models: Sequence[str], rival: str, period: Period = "all") -> list[Case]:
     errors = scored(run, period)
-    return [case for model in models for case in as_rival(model, duels(errors, model, OLS))]
+    return [case for model in models for case in as_rival(model, duels(errors, model, rival))]
 
 
-def _on_common_days(errors: Errors) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Of the long window and of the short one."""
-    windows = list(errors.values())
-    return windows[0].align(windows[-1], join="inner", axis=0)
+def _long_and_short(errors: Errors) -> tuple[pd.DataFrame, pd.DataFrame]:
+    windows = list(on_common_days(errors).values())
+    return windows[0], windows[-1]
 
 
-def window_wins(
-    run: Run, winner: str, models: Sequence[str], period: Period = ALL_DAYS
-) -> list[Case]:
+def window_wins(run: Run, winner: str, models: Sequence[str], period: Period = "all") -> list[Case]:
     """For each model, what the ``"long"`` or the ``"short"`` window saves of the other's loss."""
     cases = []
-    for dataset, errors in _errors(run, period):
-        long, short = _on_common_days(errors)
+    for source, errors in _errors(run, period):
+        long, short = _long_and_short(errors)
         first, second = (long, short) if winner == "long" else (short, long)
-        cases += [Case(dataset, x, saving(first[x], second[x]), x) for x in first.filter(models)]
+        for model in first.filter(models):
+            saved = saving(first[model], second[model])
+            cases.append(Case(source.dataset, source.case(model), saved, model))
     return cases
 
 
-def extra_gain_when_short(run: Run) -> list[Case]:
-    """What each Joint Lasso saves of OLS's loss with the short window, less with the long one."""
+def extra_gain_when_short(
+    run: Run, models: Sequence[str], rival: str, period: Period = "all"
+) -> list[Case]:
+    """How much lower each model's loss over the rival's is with the short window than the long."""
     cases = []
-    for dataset, errors in _errors(run, ALL_DAYS):
-        long, short = _on_common_days(errors)
-        for model in long.filter(JOINT):
-            extra = saving(short[model], short[OLS]) - saving(long[model], long[OLS])
-            cases.append(Case(dataset, model, extra))
+    for source, errors in _errors(run, period):
+        long, short = _long_and_short(errors)
+        for model in long.filter(models):
+            extra = saving(short[model], short[rival]) - saving(long[model], long[rival])
+            cases.append(Case(source.dataset, source.case(model), extra))
     return cases

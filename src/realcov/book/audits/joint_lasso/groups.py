@@ -21,7 +21,7 @@ SECTORS = {
         "Oil and gas": "PETR4",
         "Industrials": "SUZB3 VALE3",
     },
-    # Model-labelled.
+    # The rest are model-labelled.
     "dow30_rv": {
         "Technology": "AAPL CSCO IBM INTC MSFT VZ",
         "Finance": "AXP GS JPM TRV V",
@@ -29,6 +29,18 @@ SECTORS = {
         "Energy": "CVX XOM",
         "Health care": "JNJ MRK PFE UNH",
         "Consumer": "DIS HD KO MCD NKE PG WMT",
+    },
+    "us9": {"Technology": "AAPL MSFT", "Energy": "BP XOM", "Retail": "AMZN BBY TGT WMT"},
+    "nse49": {
+        "Technology": "BHARTIARTL HCLTECH INFRATEL INFY TCS TECHM WIPRO",
+        "Finance": "AXISBANK BAJAJFINSV BAJFINANCE HDFC HDFCBANK ICICIBANK INDUSINDBK KOTAKBANK "
+        "SBIN",
+        "Manufacturing": "ADANIPORTS ASIANPAINT GRASIM HINDALCO JSWSTEEL LT TATASTEEL ULTRACEMCO "
+        "UPL VEDL",
+        "Energy": "BPCL COALINDIA GAIL IOC NTPC ONGC POWERGRID RELIANCE",
+        "Health care": "CIPLA DRREDDY SUNPHARMA",
+        "Consumer": "BAJAJ_AUTO BRITANNIA EICHERMOT HEROMOTOCO HINDUNILVR ITC MARUTI MM NESTLEIND "
+        "TATAMOTORS TITAN ZEEL",
     },
 }
 
@@ -42,8 +54,13 @@ def of_the_thesis(assets: Sequence[str]) -> Groupings:
     return {name: groups[list(assets)].to_dict() for name, groups in THESIS.items()}
 
 
-def of_further(dataset: str, seed: int) -> Groupings:
-    """By sector, and five random groups of equal size."""
+def of_further(dataset: str, assets: Sequence[str], seed: int) -> Groupings:
+    """These assets by sector and in five random groups, if the data set has sectors."""
+    if dataset not in SECTORS:
+        return {}
     sectors = {asset: name for name, own in SECTORS[dataset].items() for asset in own.split()}
-    shuffled = np.random.default_rng(seed).permutation(sorted(sectors))
-    return {"sector": sectors, "random": {str(x): "abcde"[i % 5] for i, x in enumerate(shuffled)}}
+    shuffled = np.random.default_rng(seed).permutation(sorted(assets))
+    return {
+        "sector": {asset: sectors[asset] for asset in assets},
+        "random": {str(asset): "abcde"[i % 5] for i, asset in enumerate(shuffled)},
+    }

@@ -2,8 +2,10 @@
 
 import pandas as pd
 
-from realcov.book.audits.joint_lasso.run import CALM, COMPANY, CRISIS, OLS, Errors, Run, rmse
+from realcov.book.audits.joint_lasso import effects
+from realcov.book.audits.joint_lasso.run import CALM, COMPANY, CRISIS, FOUR, OLS, Errors, Run, rmse
 from realcov.book.audits.joint_lasso.tables import WHY
+from realcov.book.cases import by_rival
 from realcov.book.claims import printed
 from realcov.book.exhibits import Exhibits, Picture, Table
 from realcov.report import figures
@@ -40,7 +42,15 @@ def crisis(run: Run) -> Exhibits:
             {as_run.loc[OLS].iloc[0]:.3f} to {long:.3f}, below the short window's {short:.3f}. The
             short window then wins in {share(described["Difference"] < 0)} rows. The thesis's Joint
             Lasso rows look shifted too: their long-window errors are nearer to ours as run than to
-            ours as described.
+            ours as described. So the finding holds only through the missing days, and we grade it
+            as failing on the thesis's data.
+        """
+        saved = by_rival(effects.each_beats(run, FOUR[1:], OLS, "crisis"))
+        yield f"""
+            The thesis also warns that the Joint Lasso need not beat OLS in these years, since its
+            sector rows do not. Ours do, with both windows, so that stays unsettled. Over the crises
+            of all data sets that have sectors, the L2 fusion by sector saves {saved["L2, sector"]}
+            of the MSE of OLS.
         """
 
 
@@ -85,7 +95,37 @@ def printed_tables(run: Run) -> Exhibits:
     yield f"""
         The OLS row adds up, and the row by company does within {gap[COMPANY]:.3f}, which other
         folds can explain. The sector rows miss by {gap["L2, sector"]:.3f} (L2) and
-        {gap["L1, sector"]:.3f} (L1), so the three tables cannot come from one set of forecasts. The
-        thesis's finding that sectors gain from a short window rests on these cells of Table 4. With
-        the implied values in their place, both sector rows would do better with the long window.
+        {gap["L1, sector"]:.3f} (L1), so the three tables cannot come from one set of forecasts.
+    """
+
+
+def without_first_days(whole: pd.Series, days: int, first: pd.DataFrame) -> pd.Series:
+    """RMSEs over some `days`, less the `first` of them, whose mean squared errors are given."""
+    squares = days * whole**2 - first[whole.index].sum()
+    return (squares / (days - len(first))) ** 0.5
+
+
+def printed_on_the_same_days(run: Run) -> Exhibits:
+    if not run.setting.is_book:
+        return
+    long, short = run.main.errors.values()
+    first = short.drop(long.index)
+    table = printed("joint_lasso", "4").loc[FOUR, ["Window 200", "Window 50"]]
+    table["Window 50, same days"] = without_first_days(table["Window 50"], len(short), first)
+    yield Table(
+        "The printed windows on the same days",
+        table,
+        f"The thesis's RMSEs of Table 4. The last column takes out the first {len(first)} days, "
+        "which only the short window forecasts, by our own errors on them.",
+        folded=False,
+    )
+    gain = table["Window 200"] - table["Window 50"]
+    left = table["Window 200"] - table["Window 50, same days"]
+    yield f"""
+        These {len(first)} days have smaller errors than the rest, and flatter the short window.
+        Without them its printed gain falls from {gain["L2, sector"]:.3f} to
+        {left["L2, sector"]:.3f} with the L2 fusion by sector. With the L1 fusion, a gain of
+        {gain["L1, sector"]:.3f} becomes a loss of {-left["L1, sector"]:.3f}. That is an estimate,
+        since the thesis's errors on those days are not printed. But in our own run both fusions
+        lose clearly with the short window, so the finding fails on the thesis's data.
     """

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -21,9 +21,19 @@ SECTORS = ["L2, sector", "L1, sector"]
 FOUR = [OLS, COMPANY, *SECTORS]  # the rows of Tables 7 and 8
 JOINT = [COMPANY, *SECTORS, "L2, random", "L2, coefficients"]
 CALM, CRISIS = slice(None, "2007"), slice("2008", "2009")
-_REFIT_EVERY = {"dow30_rv": 5}  # thirty groups are slow to tune
+_GROUP_SIZE = 10  # the stocks in the thesis's sample
 Models = dict[str, Har | JointHar]
 Errors = dict[str, pd.DataFrame]  # each day's mean squared error, by window and then by model
+
+
+class Source(NamedTuple):
+    """A data set, and the group of its stocks if it is cut into several."""
+
+    dataset: str
+    group: str = ""
+
+    def case(self, name: str) -> str:
+        return f"{self.group}, {name}" if self.group else name
 
 
 def as_described(seed: int) -> Fusion:
@@ -35,6 +45,12 @@ def rmse(errors: Errors) -> pd.DataFrame:
     """A row per model, in the layout of Table 4."""
     table = pd.DataFrame({window: daily.mean() ** 0.5 for window, daily in errors.items()})
     return table.assign(Difference=table.iloc[:, -1] - table.iloc[:, 0])
+
+
+def on_common_days(errors: Errors) -> Errors:
+    """Both windows on the days that the long one forecasts."""
+    days = next(iter(errors.values())).index
+    return {window: daily.loc[days] for window, daily in errors.items()}
 
 
 class Experiment:
@@ -83,6 +99,15 @@ class Experiment:
     def errors(self) -> Errors:
         return self.score(self.models)
 
+    @cached_property
+    def by_folds(self) -> Errors:
+        """Of the L2 fusion by sector."""
+        ten = self.score({"10 folds": self.joint("sector", folds=10)})
+        return {
+            window: ten[window].assign(**{"5 folds": daily["L2, sector"]})
+            for window, daily in self.errors.items()
+        }
+
     def period(self, days: slice) -> Errors:
         return {window: daily.loc[days].filter(FOUR) for window, daily in self.errors.items()}
 
@@ -93,15 +118,24 @@ class Run:
         stocks = setting.samples.load()
         groupings = groups.of_the_thesis(stocks.assets)
         self.main = Experiment(stocks, groupings, setting.window, setting.seed)
-        self.experiments = {setting.samples.names[0]: self.main}
+        self.experiments = {Source(setting.samples.names[0]): self.main}
         for name in setting.further:
-            self.experiments[name] = Experiment(
-                setting.samples.load(name),
-                groups.of_further(name, setting.seed),
-                setting.window,
-                setting.seed,
-                _REFIT_EVERY.get(name, 1),
-            )
+            for group, stocks in self._groups(name).items():
+                self.experiments[Source(name, group)] = self._further(name, stocks)
+
+    def _groups(self, name: str) -> dict[str, Measures]:
+        if name == "nse49":
+            return self.setting.groups(name, _GROUP_SIZE)
+        stocks = self.setting.samples.load(name)
+        if name == "banks":  # its SPY seems to be faulty on some days
+            stocks = stocks.select([asset for asset in stocks.assets if asset != "SPY"])
+        return {"": stocks}
+
+    def _further(self, name: str, stocks: Measures) -> Experiment:
+        window, seed = self.setting.window, self.setting.seed
+        groupings = groups.of_further(name, stocks.assets, seed)
+        refit_every = 1 if name == "b3" else 5  # the larger data sets are slow to tune
+        return Experiment(stocks, groupings, window, seed, refit_every)
 
     @property
     def has_both_periods(self) -> bool:

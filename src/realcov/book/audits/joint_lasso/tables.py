@@ -1,7 +1,9 @@
 """The stocks, and the forecasts on the whole sample: Tables 1 to 6."""
 
+import numpy as np
 import pandas as pd
 
+from realcov.book.audits.joint_lasso import effects
 from realcov.book.audits.joint_lasso.groups import THESIS
 from realcov.book.audits.joint_lasso.run import JOINT, OLS, SECTORS, Run, rmse
 from realcov.book.cases import Scored, duels, pooled
@@ -47,13 +49,15 @@ def groupings() -> Table:
     return Table("3", THESIS.T, "The thesis's groups. By company, each stock is its own group.")
 
 
+def _over_ols(run: Run, window: str) -> pd.DataFrame:
+    """RMSEs over that of OLS, with a column per data set: the geometric mean, if it has groups."""
+    errors = pd.DataFrame({key: rmse(x.errors)[window] for key, x in run.experiments.items()})
+    logs = (errors / errors.loc[OLS]).map(np.log)
+    return logs.T.groupby(level=0, sort=False).mean().T.map(np.exp)
+
+
 def whole_sample(run: Run) -> Exhibits:
-    tables = {name: rmse(each.errors) for name, each in run.experiments.items()}
-    ratios = {
-        window: pd.DataFrame({name: x[window] / x.loc[OLS, window] for name, x in tables.items()})
-        for window in run.main.errors
-    }
-    ratios = {window: each.filter(JOINT, axis=0) for window, each in ratios.items()}
+    ratios = {window: _over_ols(run, window).filter(JOINT, axis=0) for window in run.main.errors}
     yield Picture(
         "Every grouping against OLS",
         figures.dots(ratios, "RMSE over that of OLS for each stock", level=1),
@@ -64,14 +68,13 @@ def whole_sample(run: Run) -> Exhibits:
 
 def folds_and_scaling(run: Run) -> Exhibits:
     main = run.main
-    variants = main.score(
-        {
-            "10 folds": main.joint("sector", folds=10),
-            "Scaled": main.joint("sector", norm="l1", scale=True),
-        }
-    )
-    usual = {"L2, sector": "5 folds", "L1, sector": "Not scaled"}
-    errors = {key: main.errors[key].rename(columns=usual).join(x) for key, x in variants.items()}
+    scaled = main.score({"Scaled": main.joint("sector", norm="l1", scale=True)})
+    errors = {
+        window: daily.rename(columns={"L1, sector": "Not scaled"}).join(
+            [scaled[window], main.by_folds[window]]
+        )
+        for window, daily in main.errors.items()
+    }
     table = rmse(errors)
     yield Table(
         "5", table.loc[["5 folds", "10 folds"]], "RMSE of the L2 fusion by sector.", why=WHY
@@ -81,7 +84,8 @@ def folds_and_scaling(run: Run) -> Exhibits:
 
     levels = table.drop(columns="Difference")
     five, ten = levels.loc[["5 folds", "10 folds"]].mean(axis=1)
-    yield Finding("ten-folds", ten < five, f"It is {ten:.3f}, against {five:.3f}.")
+    cases = duels(effects.by_folds(run), "10 folds", "5 folds")
+    yield Finding("ten-folds", ten < five, f"It is {ten:.3f}, against {five:.3f}.", cases)
     yield Finding(
         "scaling",
         (levels.loc["Scaled"] > levels.loc["Not scaled"]).all(),
@@ -90,9 +94,11 @@ def folds_and_scaling(run: Run) -> Exhibits:
     if run.setting.is_book:
         scored = [Scored("dow10", window, daily) for window, daily in errors.items()]
         yield f"""
-            Over both windows, ten folds save {pooled(duels(scored, "10 folds", "5 folds"))} of the
-            MSE of five, with the 90% interval in brackets. The thesis calls its own gap minimal,
-            and we show below that other folds alone move an RMSE by as much. Scaling in our sense
-            saves {pooled(duels(scored, "Scaled", "Not scaled"))}, but the thesis may have meant
-            another. So neither finding gets a verdict for or against.
+            On the thesis's data, ten folds save {pooled(duels(scored, "10 folds", "5 folds"))} of
+            the MSE of five, over both windows. The thesis calls its own gap minimal, and we show
+            below that other folds alone move an RMSE by as much. So its data cannot settle the
+            matter. Over all data sets that have sectors, the saving is {pooled(cases)}.
+
+            Scaling in our sense saves {pooled(duels(scored, "Scaled", "Not scaled"))}, but the
+            thesis may have meant another. So that finding gets no verdict for or against.
         """
