@@ -2,13 +2,14 @@
 
 from dataclasses import replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import pandas as pd
 
 from realcov.backtest.engine import run_backtest
 from realcov.backtest.results import Backtest
 from realcov.book.audits.joint_lasso import groups
+from realcov.book.audits.semicovariance.sources import Source, further_samples
 from realcov.book.setting import Setting
 from realcov.core.daily import Measures
 from realcov.evaluation.losses import losses
@@ -21,19 +22,8 @@ SECTORS = ["L2, sector", "L1, sector"]
 FOUR = [OLS, COMPANY, *SECTORS]  # the rows of Tables 7 and 8
 JOINT = [COMPANY, *SECTORS, "L2, random", "L2, coefficients"]
 CALM, CRISIS = slice(None, "2007"), slice("2008", "2009")
-_GROUP_SIZE = 10  # the stocks in the thesis's sample
 Models = dict[str, Har | JointHar]
 Errors = dict[str, pd.DataFrame]  # each day's mean squared error, by window and then by model
-
-
-class Source(NamedTuple):
-    """A data set, and the group of its stocks if it is cut into several."""
-
-    dataset: str
-    group: str = ""
-
-    def case(self, name: str) -> str:
-        return f"{self.group}, {name}" if self.group else name
 
 
 def as_described(seed: int) -> Fusion:
@@ -119,17 +109,8 @@ class Run:
         groupings = groups.of_the_thesis(stocks.assets)
         self.main = Experiment(stocks, groupings, setting.window, setting.seed)
         self.experiments = {Source(setting.samples.names[0]): self.main}
-        for name in setting.further:
-            for group, stocks in self._groups(name).items():
-                self.experiments[Source(name, group)] = self._further(name, stocks)
-
-    def _groups(self, name: str) -> dict[str, Measures]:
-        if name == "nse49":
-            return self.setting.groups(name, _GROUP_SIZE)
-        stocks = self.setting.samples.load(name)
-        if name == "banks":  # its SPY seems to be faulty on some days
-            stocks = stocks.select([asset for asset in stocks.assets if asset != "SPY"])
-        return {"": stocks}
+        for source, stocks in further_samples(setting).items():
+            self.experiments[source] = self._further(source.dataset, stocks)
 
     def _further(self, name: str, stocks: Measures) -> Experiment:
         window, seed = self.setting.window, self.setting.seed

@@ -1,15 +1,14 @@
 """The stocks, and the forecasts on the whole sample: Tables 1 to 6."""
 
-import numpy as np
 import pandas as pd
 
 from realcov.book.audits.joint_lasso import effects
 from realcov.book.audits.joint_lasso.groups import THESIS
 from realcov.book.audits.joint_lasso.run import JOINT, OLS, SECTORS, Run, rmse
+from realcov.book.audits.semicovariance.sources import dots_by_dataset, mean_over_groups
 from realcov.book.cases import Scored, duels, pooled
 from realcov.book.exhibits import Exhibits, Finding, Picture, Table
 from realcov.models.har import Har
-from realcov.report import figures
 from realcov.report.markup import listing, share
 
 _UNEXPLAINED = (
@@ -50,17 +49,16 @@ def groupings() -> Table:
 
 
 def _over_ols(run: Run, window: str) -> pd.DataFrame:
-    """RMSEs over that of OLS, with a column per data set: the geometric mean, if it has groups."""
-    errors = pd.DataFrame({key: rmse(x.errors)[window] for key, x in run.experiments.items()})
-    logs = (errors / errors.loc[OLS]).map(np.log)
-    return logs.T.groupby(level=0, sort=False).mean().T.map(np.exp)
+    """RMSEs over that of OLS, with a column per data set."""
+    errors = {source: rmse(x.errors)[window] for source, x in run.experiments.items()}
+    return mean_over_groups({source: each / each[OLS] for source, each in errors.items()})
 
 
 def whole_sample(run: Run) -> Exhibits:
     ratios = {window: _over_ols(run, window).filter(JOINT, axis=0) for window in run.main.errors}
     yield Picture(
         "Every grouping against OLS",
-        figures.dots(ratios, "RMSE over that of OLS for each stock", level=1),
+        dots_by_dataset(ratios, "RMSE over that of OLS for each stock"),
         "Left of the line, the Joint Lasso beats OLS.",
     )
     yield Table("4", rmse(run.main.errors), "RMSE on the whole sample, in %².", why=WHY)

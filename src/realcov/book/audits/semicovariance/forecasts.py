@@ -1,12 +1,11 @@
 """The models out of sample: Table 7 and its confidence set."""
 
-import numpy as np
 import pandas as pd
 
 from realcov.book.audits.semicovariance.run import DESCRIBED, FIVE, LOSSES, Run
+from realcov.book.audits.semicovariance.sources import dots_by_dataset, mean_over_groups
 from realcov.book.exhibits import Exhibits, Picture, Table
 from realcov.evaluation.confidence_set import ConfidenceSet, model_confidence_set
-from realcov.report import figures
 
 
 def confidence_sets(
@@ -32,15 +31,14 @@ def block_lengths(run: Run) -> list[int]:
 
 
 def ratios_by_dataset(run: Run, loss: str) -> pd.DataFrame:
-    """Losses over HAR's, with a column per data set: the geometric mean, if it has groups."""
-    logs = pd.DataFrame({key: np.log(x.ratios[loss]) for key, x in run.experiments.items()})
-    return logs.T.groupby(level=0, sort=False).mean().T.map(np.exp)
+    """Losses over HAR's, with a column per data set."""
+    return mean_over_groups({source: x.ratios[loss] for source, x in run.experiments.items()})
 
 
 def loss_picture(run: Run) -> Picture:
     rows = [*FIVE[1:], DESCRIBED]
     panels = {loss: ratios_by_dataset(run, loss).filter(rows, axis=0) for loss in LOSSES}
-    figure = figures.dots(panels, "Loss over HAR's", level=1)
+    figure = dots_by_dataset(panels, "Loss over HAR's")
     return Picture("Every model against HAR", figure, "Left of the line, a model beats HAR.")
 
 

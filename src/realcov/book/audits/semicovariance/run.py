@@ -10,6 +10,7 @@ import pandas as pd
 from realcov.backtest.engine import run_backtest
 from realcov.backtest.results import Backtest
 from realcov.book.audits.semicovariance.rebalancing import Holdings, rebalanced_minimum_variance
+from realcov.book.audits.semicovariance.sources import Source, further_samples
 from realcov.book.setting import Setting
 from realcov.core.daily import Measures
 from realcov.core.intraday import IntradayReturns
@@ -37,7 +38,6 @@ FIVE_AS_DESCRIBED = ["HAR", DESCRIBED, "SCHAR", *LASSOS]
 LOSSES = ["MSE", "MAE"]
 PERIODS = {"daily": 1, "weekly": 5, "monthly": 22}
 MATRICES = {"N": "negative", "P": "positive", "RC": None}
-_GROUP_SIZE = 10  # the stocks in the thesis's portfolio
 
 
 class Version(NamedTuple):
@@ -46,16 +46,6 @@ class Version(NamedTuple):
 
 
 VERSIONS = {"As run": Version(True, "zero"), "As described": Version(False, "mean")}
-
-
-class Source(NamedTuple):
-    """A data set, and the group of its stocks if it is cut into several."""
-
-    dataset: str
-    group: str = ""
-
-    def case(self, name: str) -> str:
-        return f"{self.group}, {name}" if self.group else name
 
 
 def equal_weights(stocks: Measures) -> pd.Series:
@@ -167,18 +157,9 @@ class Run:
     def experiments(self) -> dict[Source, Experiment]:
         """The main one first."""
         experiments = {Source(self.setting.samples.names[0]): self.main}
-        for name in self.setting.further:
-            for group, stocks in self._groups(name).items():
-                experiments[Source(name, group)] = self._further(name, stocks)
+        for source, stocks in further_samples(self.setting).items():
+            experiments[source] = self._further(source.dataset, stocks)
         return experiments
-
-    def _groups(self, name: str) -> dict[str, Measures]:
-        if name == "nse49":
-            return self.setting.groups(name, _GROUP_SIZE)
-        stocks = self.setting.samples.load(name)
-        if name == "banks":  # its SPY seems to be faulty on some days
-            stocks = stocks.select([asset for asset in stocks.assets if asset != "SPY"])
-        return {"": stocks}
 
     def _further(self, name: str, stocks: Measures) -> Experiment:
         if len(stocks.assets) == 1:  # an index is a portfolio already
