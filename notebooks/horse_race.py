@@ -57,7 +57,7 @@ chapter = Chapter("horse_race")
 #
 # ## Data
 #
-# A model runs where its inputs exist. Only `dow10`, `oxford_man`, `b3` and `fx5` have daily returns, and only `sp500`, `b3` and `fx5` have quarticity. Returns are open to close, like the measures, but those of `oxford_man` appear to include the night, and those of `fx5`, which trades round the clock, are close to close. `banks` is without SPY, whose values look faulty. SCHAR splits a portfolio's variance, so we add the equally weighted portfolios of the two data sets that have semicovariances. The code on this page races a few models on `dow10`.
+# A model runs where its inputs exist. In the two stages, only `dow10`, `oxford_man`, `b3` and `fx5` have daily returns, and only `sp500`, `b3` and `fx5` have quarticity. Returns are open to close, like the measures, but those of `oxford_man` appear to include the night, and those of `fx5`, which trades round the clock, are close to close. `banks` is without SPY, whose values look faulty. SCHAR splits a portfolio's variance, so we add the equally weighted portfolios of the two development sets that have semicovariances. The code on this page races a few models on `dow10`.
 
 # %% tags=["parameters"]
 data = "auto"  # "real", "simulated", or a measures file; "auto" is real where it can be had
@@ -112,7 +112,7 @@ print(ranking[["rank", "qlike", "effect", "low", "high", "in_mcs"]].round(3))
 # The race on the development data has more models and horizons. `har, unfiltered` has no QLIKE on a data set where it forecast a negative variance. MSE, which a few days of crisis decide, is in the last tables.
 
 # %% tags=["remove-input"]
-chapter.show(scores.picture(known.variances), findings.one_day_duels(known.variances))
+chapter.show(scores.picture(known.variances))
 chapter.show(scores.tables(known.variances, known.squared_errors))
 chapter.section({"daily returns": stocks.has("returns")})
 
@@ -166,7 +166,6 @@ plt.show()
 # %% tags=["remove-input"]
 chapter.caption("Two models' weights", "The same course, but ewma trades less.")
 chapter.show(scores.picture(known.portfolios), scores.tables(known.portfolios))
-chapter.show(map(findings.one_day_duels, [known.matrices, known.portfolios]))
 
 # %% [markdown]
 # Changing the weights costs money. Turnover here is the sum of their absolute changes, without the drift from returns, since `banks` has none.
@@ -261,6 +260,17 @@ chapter.show(advice.savings(run), advice.the_test(run), advice.after_spikes(run)
 
 # %% tags=["remove-input"]
 chapter.show(advice.challengers(run), advice.the_field(run))
+chapter.section({"a horizon of one day": 1 in run.setting.horizons})
+
+# %% [markdown]
+# ## The duels
+#
+# Each study's winner meets its own baseline, one day ahead. We designed none of these models, so a duel is not split into development and test. It uses every data set that has its inputs, which for Ricco and Platenkamp includes their own. That adds `nse49`, which is 49 Indian stocks up to April 2020, with matrices in four fixed groups of ten. It also adds the single stocks of `banks` and `b3`, and the portfolios of `fx5` and `nse49`.
+#
+# **These samples were not declared beforehand.** The duels were first declared on the development data alone, and we widened them after seeing the race's results, those of the test too.
+
+# %% tags=["remove-input"]
+chapter.show(findings.one_day_duels(run))
 chapter.section({"covariances of two assets or more": run.has_pairs})
 
 # %% [markdown]

@@ -5,7 +5,8 @@ from numpy.testing import assert_allclose
 
 from realcov import ChapterData, as_weights, compare, run_backtest, write_measures
 from realcov.book.audits.horse_race import findings, scores
-from realcov.book.audits.horse_race.run import Run, leaders
+from realcov.book.audits.horse_race.run import LATER, Run, leaders
+from realcov.book.project import CHAPTERS
 from realcov.book.setting import Setting
 
 
@@ -25,12 +26,28 @@ def test_all_horizons_start_from_one_origin_and_models_without_inputs_stay_out(r
 
 
 def test_a_duel_and_its_table_agree_with_compare(run):
-    duel = next(
-        each for each in findings.one_day_duels(run.known.variances) if each.key == "log-har"
-    )
+    *found, table = findings.one_day_duels(run)
+    duel = next(each for each in found if each.key == "log-har")
     expected = compare(run.known.of_variances[1, "Your data"], "log-har", "har", "qlike").effect
     assert_allclose(duel.cases[0].estimate.value, expected)
     assert_allclose(run.known.variances.ratios.loc["log-har", (1, "Your data")], 1 - expected)
+    mean = np.sqrt(np.prod([1 - case.estimate.value for case in duel.cases]))
+    assert_allclose(table.frame.loc["log-har over har", "Your data"], mean)
+
+
+def test_the_duels_reuse_the_race_and_add_the_portfolio_that_it_lacks(run):
+    studies = findings.variance_studies(run)
+    assert list(studies) == ["Your data", "Your data, pooled"]
+    assert studies["Your data"] is run.known.of_variances[1, "Your data"]
+    assert list(studies["Your data, pooled"]) == ["har", "SCHAR", "log-har"]
+
+
+def test_the_later_data_set_is_in_neither_stage_of_the_race(require_data):
+    info = CHAPTERS["horse_race"]
+    require_data(*info.datasets, *info.further)
+    real = Run(Setting.of("horse_race", ChapterData("horse_race", "real"), {}))
+    assert list(real.test.singles) == ["us9", "fx5", "dow30_rv"]
+    assert LATER not in real.known.singles
 
 
 def test_leaders_have_a_ratio_everywhere():

@@ -27,6 +27,7 @@ from realcov.models.base import Model
 from realcov.report.markup import days
 
 MOST_ASSETS = 10
+LATER = "nse49"  # in the duels only, since it came after both stages of the race
 Studies = Mapping[tuple[int, str], Backtest]  # by horizon and sample
 
 
@@ -163,7 +164,7 @@ class Run:
             self.known = Course(setting, {self.first: self.stocks}, {self.first: self.stocks})
         else:
             self.known = self._known_data_sets()
-        unseen = {name: samples.load(name) for name in setting.further}
+        unseen = {name: samples.load(name) for name in setting.further if name != LATER}
         panels = {name: each for name, each in unseen.items() if _has_pairs(each)}
         self.test = Course(setting, unseen, panels, " in the test")
 
@@ -179,9 +180,12 @@ class Run:
         singles = {name: samples.load(name) for name in ("sp500", "oxford_man")}
         singles["dow10"] = self.stocks
         for name in ("banks", "b3"):
-            equal = pd.Series(1 / len(panels[name].assets), panels[name].assets)
-            singles[f"{name}, pooled"] = panels[name].portfolio(equal)
+            singles[f"{name}, pooled"] = equally_weighted(panels[name])
         return Course(self.setting, singles, panels)
+
+
+def equally_weighted(measures: Measures) -> Measures:
+    return measures.portfolio(pd.Series(1 / len(measures.assets), measures.assets))
 
 
 def _has_pairs(measures: Measures) -> bool:
