@@ -17,11 +17,14 @@ chapter = Chapter("correlation")
 #
 # The thesis uses realized kernels of AAPL, AXP, BA, CAT and CSCO, from 2002 to 2019. In their place we take the first five stocks of `dow10`, whose subsampled five-minute covariances end in 2009. So the thesis's numbers are shown for comparison, and only its findings are graded.
 #
-# The verdicts also rest on three more samples of five assets. They have the thesis's window, but to save time **all their models are refitted every 10 days**:
+# The verdicts also rest on five more data sets, five assets at a time. To save time, **all their models are refitted every 10 days**:
 #
 # - `us9` is the closest to the thesis's data: realized kernels of US stocks from 2003 to 2020. We take its first five.
 # - `banks` is five US banks, in a later decade than `dow10`.
 # - `fx5` is five exchange rates from 2019 to 2025, less five months of 2023. We turn USDCAD and USDCHF over, so that every dollar pair is priced in dollars. Otherwise their correlations would have mixed signs, and cancel in the sum that the thesis's model uses.
+# - `b3` is ten Brazilian stocks and `nse49` is 49 Indian ones, each over less than three years that include March 2020. We cut them into alphabetical groups of five, two and nine of them, and average over the groups.
+#
+# The first three have the thesis's window of 1,000 rows. The last two are too short for it, and their window is two thirds of their rows.
 
 # %% tags=["parameters"]
 data = "auto"  # "real", "simulated", or a measures file; "auto" is real where it can be had
@@ -184,7 +187,7 @@ chapter.show(findings.of_covariances(run, evidence))
 # %% [markdown]
 # ### What the lasso keeps
 #
-# If an element's own past were enough, MHAR lasso would keep three slopes in each equation. We count them in one fit, and then in every window.
+# If an element's own past were enough, MHAR lasso would keep three slopes in each equation. We count them in one fit, and then in every window. The verdict asks whether the mean count exceeds three at every horizon. Windows that are close share most of their rows, so its interval leaves out at least a window's length of days at a time.
 
 # %%
 lasso = realcov.fit(stocks, "mhar-lasso@dcd", window=study.schedule.window)
@@ -199,7 +202,7 @@ chapter.show(
 # %% [markdown]
 # ### Do the cross-effects pay?
 #
-# To keep a regressor is not yet to forecast better. The next figure holds the two models with cross-effects against the scalar one, on every sample.
+# To keep a regressor is not yet to forecast better. The next figure holds the two models with cross-effects against the scalar one, on every data set.
 
 # %% tags=["remove-input"]
 chapter.show(by_horizon(run, evidence))

@@ -11,8 +11,10 @@ from realcov import ChapterData, Measures, fit, losses, simulate_market
 from realcov.book.audits.correlation import description, findings, forecasts, horizons, remarks
 from realcov.book.audits.correlation.currencies import in_dollars
 from realcov.book.audits.correlation.evidence import Evidence, in_space
+from realcov.book.audits.correlation.markers import dataset_dots
 from realcov.book.audits.correlation.run import COVARIANCE, LOGM, RAW, Run, by_case, eight
-from realcov.book.cases import pooled
+from realcov.book.cases import Scored, pooled
+from realcov.book.looks import dataset_look
 from realcov.book.setting import Setting
 
 
@@ -135,3 +137,21 @@ def test_the_findings_on_spaces_are_rescaled_only_as_described(run):
     ]:
         best = np.log(by_case(means).drop(RAW, errors="ignore")).mean(axis=1).min()
         assert_allclose(pooled(version.cases).value, 1 - np.exp(plain - best))
+
+
+def test_a_year_counts_once_however_many_groups_a_data_set_has():
+    dates = pd.to_datetime(["2019-12-31", "2020-01-02"])
+
+    def group(dataset, case, lasso):
+        return Scored(dataset, case, pd.DataFrame({"MHAR lasso": lasso, "Scalar": 2.0}, dates))
+
+    scored = [group("a", "x", [1, 1]), group("a", "x", [2.5, 4]), group("a", "y", [9, 9])]
+    lost = horizons.years_lost([*scored, group("b", "x", [3, 1])], "x")
+    assert list(lost.index[lost]) == [("a", 2020), ("b", 2019)]
+    assert len(lost) == 4
+
+
+def test_a_data_set_has_its_own_look_in_the_plot_and_the_legend():
+    figure = dataset_dots({"": pd.DataFrame({"us9": [1.0], "b3": [2.0]})}, "Loss", level=1)
+    for line in (figure.axes[0].lines[0], figure.legends[0].legend_handles[0]):
+        assert {"color": line.get_color(), "marker": line.get_marker()} == dataset_look("us9")

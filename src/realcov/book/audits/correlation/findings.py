@@ -47,7 +47,7 @@ def of_cross_effects(run: Run, evidence: Evidence) -> Iterator[Finding]:
     yield Finding(
         "mhar-x-leads",
         (leaders == "MHAR-X").all() and in_set.all(),
-        f"The lowest are those of {listing(leaders)}, and it is in {share(in_set)} sets.",
+        f"The lowest are those of {listing(leaders.unique())}. It is in {share(in_set)} sets.",
         duels((each for each in scored if each.horizon == run.nearest), "MHAR-X", *rivals),
     )
     fewest = slopes_kept(run).min(axis=None)

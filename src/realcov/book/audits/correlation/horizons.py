@@ -1,15 +1,13 @@
 """Where the cross-effects help, by horizon, and whether the lasso's tuning is to blame."""
 
-from collections.abc import Iterator
-
 import pandas as pd
 
 from realcov.book.audits.correlation.evidence import Evidence
+from realcov.book.audits.correlation.markers import dataset_dots
 from realcov.book.audits.correlation.run import CORRELATION, LOSSES, MONTHLY, Run, daily_losses
-from realcov.book.cases import Case, Effect, by_dataset, duels, pooled
+from realcov.book.cases import Case, Effect, Scored, by_dataset, duels, pooled
 from realcov.book.exhibits import Exhibits, Picture, Table
 from realcov.models.registry import get_model
-from realcov.report import figures
 from realcov.report.markup import days, share
 
 _TUNINGS = {
@@ -43,7 +41,7 @@ def gain_picture(run: Run, evidence: Evidence) -> Picture:
     }
     return Picture(
         "Cross-effects by horizon",
-        figures.dots(frames, "Share of the scalar model's loss that is saved, %", level=0),
+        dataset_dots(frames, "Share of the scalar model's loss that is saved, %", level=0),
         "Means over both losses of the correlations. Right of the line, the cross-effects help.",
     )
 
@@ -57,11 +55,14 @@ def tunings(run: Run) -> pd.DataFrame:
     return means.drop("Scalar") / means.loc["Scalar"]
 
 
-def _years_lost(evidence: Evidence) -> Iterator[bool]:
-    for _, case, daily, _ in evidence.correlations:
-        if case == "22 days, Stein":
-            yearly = daily.groupby(daily.index.year).mean()
-            yield from yearly["MHAR lasso"] > yearly["Scalar"]
+def years_lost(scored: list[Scored], case: str) -> pd.Series:
+    """Whether MHAR lasso is behind the scalar model, by data set and calendar year."""
+    own = [each for each in scored if each.case == case]
+    daily = pd.concat([each.daily for each in own], keys=[each.dataset for each in own])
+    datasets = daily.index.get_level_values(0)
+    years = daily.index.get_level_values(1).year
+    yearly = daily.groupby([datasets, years]).mean()
+    return yearly["MHAR lasso"] > yearly["Scalar"]
 
 
 def by_horizon(run: Run, evidence: Evidence) -> Exhibits:
@@ -69,18 +70,22 @@ def by_horizon(run: Run, evidence: Evidence) -> Exhibits:
     if not run.setting.is_book:
         return
     table, window = tunings(run), run.studies["dcd", 22].schedule.window
+    years = years_lost(evidence.correlations, "22 days, Stein")
     yield f"""
-        One day ahead, the thesis's point stands. Over all samples, MHAR-X saves
-        {gain(evidence, "MHAR-X", 1)} of the scalar model's loss, and MHAR lasso
-        {gain(evidence, "MHAR lasso", 1)}. The currencies are the exception.
+        One day ahead, MHAR-X saves {gain(evidence, "MHAR-X", 1)} of the scalar model's loss. It
+        gains on every data set of stocks, and not on the currencies. MHAR lasso saves
+        {gain(evidence, "MHAR lasso", 1)}. It gains on the three US data sets, and loses on the
+        currencies and in the short windows of `b3` and `nse49`.
 
-        At 22 days the lasso's gain turns into {gain(evidence, "MHAR lasso", 22)}, while in the
-        thesis it grows. That horizon decides the verdicts on the lasso. It is no single event: by
-        the Stein loss, the lasso is behind in {share(_years_lost(evidence))} calendar years of the
-        four samples. A likely cause is that a window holds only about {window // 22} months that do
-        not overlap, which are few for so many slopes. The thesis's tuning is not stated and may
-        differ from ours, so we tried others on `dow10`. Over these tunings and both losses, the
-        lasso beats the scalar model in {share(table.to_numpy().ravel() < 1)} cases.
+        The lasso's saving is {gain(evidence, "MHAR lasso", 5)} at 5 days and
+        {gain(evidence, "MHAR lasso", 22)} at 22 days, while in the thesis it grows with the
+        horizon. So the month weighs most in the verdicts on the lasso. It is no single event: by
+        the Stein loss at 22 days, the lasso is behind in {share(years)} calendar years, counted
+        over the data sets. A likely cause is that even a window of {window:,} rows holds only about
+        {window // 22} months that do not overlap, which are few for so many slopes. The thesis's
+        tuning is not stated and may differ from ours, so we tried others on `dow10`. Over these
+        tunings and both losses, the lasso beats the scalar model in
+        {share(table.to_numpy().ravel() < 1)} cases.
     """
     caption = (
         "MHAR lasso's correlation losses over the scalar model's, 22 days ahead on dow10, with "

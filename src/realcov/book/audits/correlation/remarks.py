@@ -27,14 +27,18 @@ def sizes(run: Run, evidence: Evidence) -> Exhibits:
     if run.setting.is_book:
         gains, loss = _gains(run), by_case(run.scores["dcd"].means)
         gap = (loss.loc["GHAR"] / loss.loc["Scalar"] - 1).abs().max()
+        in_covariances = pooled(duels(evidence.covariances, "MHAR-X", "Scalar"))
         yield f"""
-            One day ahead, MHAR-X cuts the scalar model's Frobenius loss by
+            One day ahead on `dow10`, MHAR-X cuts the scalar model's Frobenius loss by
             {gains[CORRELATION]:.1%} for the correlation matrix, and by {gains[COVARIANCE]:.2%} for
-            the covariance matrix, where errors in the variances dominate.
+            the covariance matrix, where errors in the variances dominate. Over all data sets,
+            horizons and both losses, it saves {in_covariances} of the covariance loss. The thesis's
+            abstract calls the effect on covariance forecasts significant. The gain in its own table
+            is so small that our interval holds both it and zero.
 
             The thesis's GHAR is far behind its scalar model. On `dow10` ours is never more than
             {gap:.1%} away, as one would expect when three slopes are fitted to
-            {run.studies["dcd", 1].schedule.window:,} rows. Over all four samples, the scalar model
+            {run.studies["dcd", 1].schedule.window:,} rows. Over all data sets, the scalar model
             saves {pooled(duels(evidence.correlations, "Scalar", "GHAR"))} of GHAR's loss. So we
             find the thesis's direction, narrowly, but nothing like its size. Its conclusion, that
             common slopes are enough, holds either way.
@@ -51,16 +55,17 @@ def rescaling(run: Run, evidence: Evidence) -> Exhibits:
             Without rescaling, most correlation losses rise, and the Frobenius loss of the
             covariances mostly falls. The thesis's Tables 4.3 and 4.4 differ from its Table 4.2 in
             the same way, so we infer that it did not rescale. **The three verdicts on spaces
-            therefore rest on forecasts that are not rescaled.** Here are their effects over all
-            samples, and those of the same forecasts when they are rescaled afterwards:
+            therefore rest on forecasts that are not rescaled.** The thesis describes forecasts of
+            correlation matrices, so the same forecasts, rescaled afterwards, give the result *as
+            described*. Here are both effects, over all data sets:
 
-            | Finding | Not rescaled | Rescaled |
+            | Finding | As run: not rescaled | As described: rescaled |
             |---|---|---|
             | The Archakov-Hansen map is best | {without[_MAP]} | {rescaled[_MAP]} |
             | With the logarithm, the lasso is best | {without[_LASSO]} | {rescaled[_LASSO]} |
             | Plain correlations beat the Cholesky factor | {without[_PLAIN]} | {rescaled[_PLAIN]} |
 
-            Rescaling takes away most of the map's lead, and all of the plain correlations'.
+            Rescaling takes away over half of the map's lead, and all of the plain correlations'.
         """
 
 
@@ -87,14 +92,16 @@ def faults(run: Run, evidence: Evidence) -> Exhibits:
 def answer(evidence: Evidence, verdicts: Mapping[str, Verdict]) -> str:
     return f"""
         **The other correlations know a little, and the thesis's small model gets it.** One day
-        ahead, MHAR-X saves {verdicts["mhar-x-leads"].effect} of its best rival's correlation loss,
-        with a lead on the stocks and none on the currencies. As the thesis notes, the gain fades in
-        the covariance matrix.
+        ahead, MHAR-X saves {verdicts["mhar-x-leads"].effect} of its best rival's correlation loss.
+        It beats the scalar model on stocks, and not on currencies. No gain is shown in the
+        covariance matrix, where it saves {verdicts["covariance-gain"].effect} of the scalar model's
+        loss over 1 to 22 days.
 
         The lasso on all cross-effects saves {gain(evidence, "MHAR lasso", 1)} of the scalar model's
-        loss at one day. At 22 days it falls behind, with a saving of
+        correlation loss at one day. At 22 days it falls behind, with a saving of
         {gain(evidence, "MHAR lasso", 22)}, though the thesis may have tuned it otherwise. Slopes
         common to all pairs beat each pair's own by {verdicts["ghar-loses"].effect}, far less than
-        in the thesis. The Archakov-Hansen map leads the other two maps by {verdicts[_MAP].effect},
-        and by less if its rivals are rescaled to a unit diagonal.
+        in the thesis. MHAR-X on the Archakov-Hansen map leads the models on the other two maps by
+        {verdicts[_MAP].effect}. Over half of that lead goes if their forecasts are rescaled to a
+        unit diagonal, which the thesis seems not to have done.
     """
