@@ -12,6 +12,15 @@ from realcov.evaluation.estimates import saving
 
 CRISIS_YEARS = [2008, 2009, 2020]
 Period = Literal["all", "calm", "crisis"]
+# The rows of Table 4, as a sentence names them.
+RIVALS = {
+    "OLS": "OLS",
+    "L2, company": "L2 by company",
+    "L2, sector": "L2 by sector",
+    "L1, sector": "L1 by sector",
+    "L2, random": "L2 in random groups",
+    "L2, coefficients": "L2 by coefficients",
+}
 
 
 def in_period(daily: pd.DataFrame, period: Period) -> pd.DataFrame:
@@ -45,9 +54,12 @@ def by_folds(run: Run) -> list[Scored]:
     return [each for source, x in grouped.items() for each in _scored(source, x.by_folds)]
 
 
-def each_beats(run: Run, models: Sequence[str], rival: str, period: Period = "all") -> list[Case]:
-    errors = scored(run, period)
-    return [case for model in models for case in as_rival(model, duels(errors, model, rival))]
+def beats_each(errors: list[Scored], model: str, rivals: Sequence[str]) -> list[Case]:
+    return [case for x in rivals for case in as_rival(RIVALS[x], duels(errors, model, x))]
+
+
+def each_beats(errors: list[Scored], models: Sequence[str], rival: str) -> list[Case]:
+    return [case for x in models for case in as_rival(RIVALS[x], duels(errors, x, rival))]
 
 
 def _long_and_short(errors: Errors) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -63,7 +75,7 @@ def window_wins(run: Run, winner: str, models: Sequence[str], period: Period = "
         first, second = (long, short) if winner == "long" else (short, long)
         for model in first.filter(models):
             saved = saving(first[model], second[model])
-            cases.append(Case(source.dataset, source.case(model), saved, model))
+            cases.append(Case(source.dataset, source.case(model), saved, RIVALS[model]))
     return cases
 
 

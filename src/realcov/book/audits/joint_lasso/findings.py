@@ -41,12 +41,13 @@ def of_models(run: Run) -> Iterator[Finding]:
     evidence = f"It has {by_window(table.loc[COMPANY])}, against {by_window(table.loc[OLS])}."
     yield Finding("beats-ols", better.loc[COMPANY].all(), evidence, duels(scored, COMPANY, OLS))
     yield Finding("always-beats-ols", better.all(axis=None), f"{share(better.stack())} have.")
-    best, cases = levels.idxmin(), duels(scored, COMPANY, OLS, *JOINT[1:])
+    best = levels.idxmin()
+    cases = effects.beats_each(scored, COMPANY, [OLS, *JOINT[1:]])
     yield Finding("company-best", (best == COMPANY).all(), f"The lowest: {_named(best)}.", cases)
     if run.main.groupings:
         sector, random = levels.loc[["L2, sector", "L2, random"]].iloc[:, -1]
         evidence = f"It has {sector:.3f}, against {random:.3f}."
-        cases = duels(effects.with_the_short_window(run), "L2, sector", "L2, random")
+        cases = effects.beats_each(effects.with_the_short_window(run), "L2, sector", ["L2, random"])
         yield Finding("sector-beats-random", sector < random, evidence, cases)
 
 
@@ -83,7 +84,7 @@ def of_the_crisis(run: Run) -> Iterator[Finding]:
 def of_the_calm(run: Run) -> Iterator[Finding]:
     errors = run.main.period(CALM)
     worst = rmse(errors).drop(columns="Difference").idxmax()
-    cases = effects.each_beats(run, FOUR[1:], OLS, "calm")
+    cases = effects.each_beats(effects.scored(run, "calm"), FOUR[1:], OLS)
     yield Finding("calm-ols-worst", (worst == OLS).all(), f"The highest: {_named(worst)}.", cases)
 
     costs = _cost_of_the_short_window(errors)

@@ -5,7 +5,7 @@ import pandas as pd
 from realcov.book.audits.joint_lasso import effects
 from realcov.book.audits.joint_lasso.run import CALM, COMPANY, CRISIS, FOUR, OLS, Errors, Run, rmse
 from realcov.book.audits.joint_lasso.tables import WHY
-from realcov.book.cases import by_rival
+from realcov.book.cases import duels, pooled
 from realcov.book.claims import printed
 from realcov.book.exhibits import Exhibits, Picture, Table
 from realcov.report import figures
@@ -45,11 +45,11 @@ def crisis(run: Run) -> Exhibits:
             ours as described. So the finding holds only through the missing days, and we grade it
             as failing on the thesis's data.
         """
-        saved = by_rival(effects.each_beats(run, FOUR[1:], OLS, "crisis"))
+        saved = pooled(duels(effects.scored(run, "crisis"), "L2, sector", OLS))
         yield f"""
             The thesis also warns that the Joint Lasso need not beat OLS in these years, since its
             sector rows do not. Ours do, with both windows, so that stays unsettled. Over the crises
-            of all data sets that have sectors, the L2 fusion by sector saves {saved["L2, sector"]}
+            of all data sets that have sectors, the L2 fusion by sector saves {saved}
             of the MSE of OLS.
         """
 
