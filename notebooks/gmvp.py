@@ -23,10 +23,14 @@ chapter = Chapter("gmvp")
 #
 # The covariances leave out the night, so we score on open-to-close returns, and show close-to-close ones beside them.
 #
-# The verdicts also rest on two more data sets, with the thesis's window and daily refits:
+# The verdicts also rest on four more data sets, with daily refits:
 #
 # - `us9` is the closest to the thesis's data: realized kernels of eight US stocks from 2003 to 2020. To save time, its portfolios start at every second stock, which makes four. It has no returns, so it runs eleven models, gives no fee, and its weights do not drift between trades.
 # - `fx5` is one portfolio of five exchange rates from 2019 to 2025, less five months of 2023, which the study steps over as if they were one night. It runs all fifteen models. We turn USDCAD and USDCHF over, so that a positive weight in any dollar pair holds the other currency.
+# - `banks` is one portfolio of five US banks from 2012 to 2021. Like `us9`, it has no returns and runs eleven models.
+# - `nse49` is 49 Indian stocks from 2017 to April 2020, cut into nine alphabetical groups of five. It runs all fifteen models, on 15-minute returns.
+#
+# The window is the thesis's 1,000 rows, or two fifths of the days on the short `b3` and `nse49`.
 
 # %% tags=["parameters"]
 data = "auto"  # "real", "simulated", or a measures file; "auto" is real where it can be had
@@ -217,9 +221,10 @@ for loss in ["weight_mse", "excess_variance"]:
 
 # %% tags=["remove-input"]
 chapter.show(accuracy.loss_picture(run), accuracy.loss_tables(run))
-chapter.show(remarks.risk(run), remarks.dynamics(run), findings.of_variance(run))
+chapter.show(remarks.risk(run), findings.of_variance(run))
+found = [*findings.of_closeness(run), *findings.of_dynamics(run)]
+chapter.show(found, remarks.closeness(run, found), remarks.dynamics(run, found))
 chapter.compare_patterns()
-chapter.show(findings.of_closeness(run), findings.of_dynamics(run))
 
 # %% [markdown]
 # ## Trading
@@ -230,7 +235,9 @@ chapter.show(findings.of_closeness(run), findings.of_dynamics(run))
 # \sum_i \left\lvert \hat w_{i,t+1} - \hat w_{i,t} \frac{1 + r_{i,t}}{1 + R_t} \right\rvert .
 # $$
 #
-# Like the thesis, the tables and the figure divide it by the number of stocks; the cell below does not. Each unit traded costs 0.1%. Log returns are made simple before they are weighted.
+# Like the thesis, the tables and the figure divide it by the number of stocks; the cell below does not. Log returns are made simple before they are weighted.
+#
+# The thesis says that a transaction costs 0.1%. But its equation 5.33 charges that on the turnover, which its equation 5.31 divides by the five stocks. Its Table 5.2 suggests the lower charge too. The direct models' turnover there is about 0.027 lower, which would save 0.013% a day on all five stocks, and yet their mean returns are only about 0.001% higher. So we infer a cost of 0.02% per unit traded, and **the tables and verdicts use that cost**. The results *as described*, at 0.1% per unit, stand beside the verdicts.
 #
 # The *diversification ratio* is $\sum_i \hat w_i \sigma_i / \sqrt{\hat w' S \hat w}$, with $\sigma_i$ the realized volatilities; the thesis's equation 5.37 lacks the root. It is one for a single stock, and grows as the holdings' risks cancel.
 #
@@ -240,12 +247,13 @@ chapter.show(findings.of_closeness(run), findings.of_dynamics(run))
 chapter.section(traded)
 
 # %%
-performance = realcov.portfolio_performance(study, cost=0.001)
+performance = realcov.portfolio_performance(study, cost=0.001 / len(stocks.assets))
 print(performance[["turnover", "deviation", "diversification", "fee_5"]].round(4))
 
 # %% tags=["remove-input"]
 chapter.show(trading.turnover_picture(run), trading.performance_tables(run))
-chapter.show(findings.of_trading(run), findings.of_earnings(run), remarks.costs(run))
+earnings = list(findings.of_earnings(run))
+chapter.show(findings.of_trading(run), earnings, remarks.costs(run, earnings))
 
 # %% [markdown]
 # ### When does the direct route pay?

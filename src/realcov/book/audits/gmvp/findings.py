@@ -98,7 +98,7 @@ def of_dynamics(run: Run) -> Iterator[Finding]:
 
     if "b3" in run.panels:
         worst = [run.mean_ratios(kind)["b3"].drop(EQUAL).idxmax() for kind in LOSSES]
-        evidence = f"The highest are those of {listing(worst)}."
+        evidence = f"The highest are those of {listing(dict.fromkeys(worst))}."
         both, others = daily + scored_losses(run, ECONOMIC), _but(RAW_HARQ, MODELS)
         cases = [case for x in others for case in as_rival(x, duels(both, x, RAW_HARQ))]
         yield Finding("raw-harq-worst", set(worst) == {RAW_HARQ}, evidence, cases)

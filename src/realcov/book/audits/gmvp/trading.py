@@ -6,7 +6,15 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from realcov.book.audits.gmvp.run import BASELINE, EQUAL, PAIR, Run, Studies, mean_performance
+from realcov.book.audits.gmvp.run import (
+    BASELINE,
+    EQUAL,
+    PAIR,
+    Run,
+    Studies,
+    cost_as_run,
+    mean_performance,
+)
 from realcov.book.exhibits import Exhibits, Picture, Table
 from realcov.evaluation.inference import diebold_mariano
 from realcov.portfolio.trading import COST, RISK_AVERSIONS, ledger
@@ -50,8 +58,9 @@ def performance_tables(run: Run) -> Iterator[Table]:
         yield Table(
             "5.2",
             as_printed(run.performance[panel], _stocks(studies)),
-            "Means over the portfolios, net of costs. Turnover is per stock and day. Return and SD "
-            "are in percent a day, fees in percent a year. Growth is what one unit becomes.",
+            f"Means over the portfolios. Turnover is per stock and day, and costs are {COST:.1%} "
+            "of it. Return and SD are in percent a day, fees in percent a year. Growth is what one "
+            "unit becomes.",
             part=panel,
         )
 
@@ -101,7 +110,8 @@ def break_even_exhibits(run: Run) -> Exhibits:
             }
     table = pd.DataFrame(rows).T
     costs, errors = (table[x].unstack().loc[list(run.panels)] for x in ("Pooled", "Pooled s.e."))
-    assumed = f"The tables above assume {COST * BASIS_POINTS:.0f}."
+    as_run = BASIS_POINTS * cost_as_run(run.studies[run.panels[0]]["A"])
+    assumed = f"The tables above assume {as_run:.2g}; as described it is {BASIS_POINTS * COST:.0f}."
     yield Picture(
         "Break-even cost",
         figures.intervals(costs, 2 * errors, "Basis points per unit traded"),
