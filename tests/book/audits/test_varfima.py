@@ -92,6 +92,13 @@ def test_a_further_data_set_has_the_declared_design(run):
     assert [column.method for column in long.columns] == ["One step", "Iterated", "Direct"]
 
 
+def test_a_singular_day_has_a_factor_with_its_own_variances(run):
+    matrices = run.stocks.matrices().copy()
+    matrices[5] = [[4, 2], [2, 1]]
+    each = further_experiment("x", run.stocks.with_values(rc=matrices / 1e4), (1,))
+    assert_allclose(Cholesky().decode(each.factors, 2)[0][5], matrices[5], rtol=2e-3)
+
+
 def test_the_root_of_a_quarter_of_the_mean_square_saves_a_half():
     squares = pd.DataFrame({"A": [1.0, 3.0], "B": [15.0, 1.0]}, pd.bdate_range("2001", periods=2))
     (case,) = findings.ROOT.duels([Scored("x", "case", squares)], "A", "B")

@@ -16,6 +16,7 @@ from realcov.models.base import Model
 from realcov.models.lags import Lags
 from realcov.models.registry import get_model
 from realcov.report.markup import days
+from realcov.spaces.checkpoint import checked
 from realcov.spaces.covariance import Cholesky
 
 LEAD, REVERSED = "VARFIMA-Cholesky", "VARFIMA-Cholesky, reversed"
@@ -116,7 +117,10 @@ class Experiment:
 
     @cached_property
     def factors(self) -> Floats:
-        return Cholesky().encode(self.measures.matrices())
+        """A singular matrix is repaired, as in the backtests."""
+        measures = self.measures
+        matrices, _ = checked(measures.matrices(), measures.dates, measures.assets, repair=True)
+        return Cholesky().encode(matrices)
 
     @cached_property
     def one_d(self) -> VarfimaFit:
