@@ -4,7 +4,7 @@
 # The five studies never meet: each has its own data, window and loss. Which model should you use? We put each study's winner and its baseline on the same days, with today's benchmarks and what practitioners use, and score them all alike. Then we test one model of our own, `blend`, on data that it never saw.
 
 # %% tags=["remove-input", "nbval-ignore-output"]
-from realcov.book.audits.horse_race import advice, controls, findings, scores
+from realcov.book.audits.horse_race import advice, blend, controls, findings, scores
 from realcov.book.audits.horse_race.run import Run
 from realcov.book.chapter import Chapter
 
@@ -246,20 +246,20 @@ conditional = realcov.giacomini_white(daily["blend"], daily["scalar-har@dcd"])
 print(f"The conditional test has a p-value of {conditional.pvalue:.2f}.")
 
 # %% tags=["remove-input"]
-chapter.caption("Does the lead last?", "Below the grey band, blend is the better.")
+chapter.caption("Whether the lead lasts", "Below the grey band, blend is the better.")
 chapter.section({"the test's data sets": run.test.singles})
 
 # %% [markdown]
-# And this is the test.
+# And this is the test. Its aim counts each data set and horizon alike, as declared. The pooled effect and its interval follow [the book's rules](../verdicts.md), which weigh data sets by their days and were settled after the test had run.
 
 # %% tags=["remove-input"]
-chapter.show(advice.savings(run), advice.the_test(run), advice.after_spikes(run))
+chapter.show(blend.savings(run), blend.the_test(run), blend.after_spikes(run))
 
 # %% [markdown]
 # Beating one rival is not being the best. Hansen's test of superior predictive ability {cite:p}`hansen2005` asks whether any model of the field beats `blend`, allowing for how many there are.
 
 # %% tags=["remove-input"]
-chapter.show(advice.challengers(run), advice.the_field(run))
+chapter.show(blend.challengers(run), blend.the_field(run))
 chapter.section({"a horizon of one day": 1 in run.setting.horizons})
 
 # %% [markdown]

@@ -1,11 +1,14 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
 from realcov import ChapterData, as_weights, compare, run_backtest, write_measures
-from realcov.book.audits.horse_race import findings, scores
-from realcov.book.audits.horse_race.run import LATER, Run, leaders
+from realcov.book.audits.horse_race import advice, findings, scores
+from realcov.book.audits.horse_race.field import daily
+from realcov.book.audits.horse_race.run import LATER, Contest, Course, Run
 from realcov.book.project import CHAPTERS
 from realcov.book.setting import Setting
 
@@ -50,9 +53,45 @@ def test_the_later_data_set_is_in_neither_stage_of_the_race(require_data):
     assert LATER not in real.known.singles
 
 
-def test_leaders_have_a_ratio_everywhere():
-    ratios = pd.DataFrame([[1, 4], [0.5, 2], [0.1, np.nan]], ["a", "b", "c"])
-    assert leaders(ratios).to_dict() == pytest.approx({"b": 1, "a": 2})
+@pytest.fixture
+def contest():
+    """`steady` wins on the long sample at one day, and `erratic` by more on the short one."""
+    means = {
+        (1, "long"): {"base": 1, "steady": 0.5, "erratic": 1, "partial": 0.1},
+        (1, "short"): {"base": 1, "steady": 1, "erratic": 0.25},
+        (5, "long"): {"base": 1, "steady": 1, "erratic": 0.9, "partial": 0.1},
+        (5, "short"): {"base": 1, "steady": 1, "erratic": 1},
+    }
+    dates = {
+        "long": pd.bdate_range("2020-01-01", periods=300),
+        "short": pd.bdate_range("2020-01-01", periods=100),
+    }
+    losses = {key: pd.DataFrame(each, dates[key[1]], dtype=float) for key, each in means.items()}
+    ratios = pd.DataFrame(means)
+    return Contest("Variances", "QLIKE", {}, losses, ratios, ratios.notna())
+
+
+def test_a_ranking_weighs_samples_by_their_days_and_needs_a_ratio_everywhere(contest):
+    one_day = contest.ranking(1)
+    assert list(one_day.index) == ["steady", "erratic", "base"]
+    assert_allclose(one_day, [0.5**0.75, 0.25**0.25, 1])
+    assert_allclose(contest.ranking(1, 5)["erratic"], 0.9**0.375 * 0.25**0.125)
+
+
+def test_advice_names_each_horizon_at_which_another_model_leads(contest):
+    steady = advice.Advice("Variances", contest, "steady", "base")
+    assert advice.exceptions(steady, [1, 5]) == "`erratic` at 5 days"
+    assert advice.exceptions(steady, [1]) == "none"
+
+
+def test_pooled_turnover_weighs_samples_by_their_days(run, measures, monkeypatch):
+    monkeypatch.setattr("realcov.book.audits.horse_race.run.OF_MATRICES", daily("ewma", "rw@raw"))
+    panels = {"long": measures, "short": measures.between(None, measures.dates[-60])}
+    course = Course(replace(run.setting, parameters={"horizons": 1, "seed": 0}), {}, panels)
+    held = [as_weights(study)["ewma"].values for study in course.of_matrices.values()]
+    traded = [np.abs(np.diff(each, axis=0)).sum(axis=1).mean() for each in held]
+    expected = np.average(traded, weights=[len(each) for each in held])
+    assert_allclose(scores.pooled_turnover(course, 1)["ewma"], expected)
 
 
 def test_a_crisis_is_known_at_the_origin_and_turnover_is_per_day(measures):

@@ -1,167 +1,96 @@
-"""The test of blend, and the advice that follows from the race."""
+"""The leaders of the race, and the advice that follows."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
 
-from realcov.book.audits.horse_race.run import Contest, Course, Run, leaders
-from realcov.book.audits.horse_race.scores import picture, tables, turnover
-from realcov.book.cases import Effect, duels, pooled
-from realcov.book.exhibits import Exhibits, Finding, Picture, Table
+from realcov.book.audits.horse_race.blend import AIM
+from realcov.book.audits.horse_race.run import Contest, Run
+from realcov.book.audits.horse_race.scores import pooled_turnover
+from realcov.book.exhibits import Table
 from realcov.book.grading import Verdict
-from realcov.evaluation.losses import qlike
-from realcov.evaluation.predictive_ability import superior_predictive_ability
-from realcov.report import figures
-from realcov.report.markup import days, share
-
-AIM, WORST = 0.97, 1.03  # blend's loss over its rival's: as a geometric mean, and in any case
-_SPIKE, _AFTER = 10, 10
+from realcov.report.markup import days, listing, share
 
 
-def _against(course: Course) -> dict[str, tuple[Contest, str]]:
-    """Each contest in which blend is tested, with the model that it is to replace."""
-    contests = {"variances": (course.variances, "log-har")}
-    if course.panels:
-        contests["matrices"] = course.matrices, "scalar-har@dcd"
-    return contests
+class Advice(NamedTuple):
+    task: str
+    contest: Contest
+    model: str
+    rival: str
 
 
-def lead(contest: Contest, model: str, rival: str, *horizons: int) -> Effect:
-    """The share of the rival's loss that the model saves, pooled over the data sets."""
-    return pooled(duels(contest.scored(*horizons), model, rival))
-
-
-def savings(run: Run) -> Exhibits:
-    """Of blend on every data set and horizon, in development and in the test."""
-    rows = {}
-    for stage, course in {"Development": run.known, "Test": run.test}.items():
-        for contest, rival in _against(course).values():
-            for horizon in run.setting.horizons:
-                for case in duels(contest.scored(horizon), "blend", rival):
-                    key = f"{contest.about} of {rival}", stage, case.dataset
-                    rows[*key, days(horizon)] = pooled([case])
-    effects = pd.DataFrame(rows, ["effect", "low", "high"]).T
-    panels = {
-        title: 100 * effects.xs(title).xs("Test")
-        for title in effects.index.unique(0)
-        if "Test" in effects.xs(title).index
+def _leader(contest: Contest, horizons: Sequence[int]) -> dict[str, str]:
+    best, second = contest.ranking(*horizons).index[:2]
+    return {
+        "Lowest loss": best,
+        "In confidence sets": share(contest.members[list(horizons)].loc[best]),
+        "Runner-up": second,
+        "Saves of the runner-up's": str(contest.lead(best, second, *horizons)),
     }
-    yield Picture(
-        "What blend saves in the test",
-        figures.ranges(panels, "Loss saved, %, with its 90% interval"),
-        "Right of the line, blend beats the model that it is to replace.",
-    )
-    text = pd.Series({key: str(effect) for key, effect in rows.items()}).unstack(sort=False)
-    caption = "The share of the loss that blend saves, with its 90% interval."
-    yield Table("What blend saves", text.sort_index(level=0, sort_remaining=False), caption)
-
-
-def the_test(run: Run) -> Iterator[Finding]:
-    for kind, (contest, rival) in _against(run.test).items():
-        ratios = contest.ratios.loc["blend"] / contest.ratios.loc[rival]
-        mean = np.exp(np.log(ratios).mean())
-        yield Finding(
-            f"blend-{kind}",
-            mean <= AIM and ratios.max() <= WORST,
-            f"The geometric mean of the ratios is {mean:.3f}, and the largest {ratios.max():.3f}.",
-            duels(contest.scored(*run.setting.horizons), "blend", rival),
-        )
-
-
-def the_field(run: Run) -> Exhibits:
-    """Every model on the test's data sets."""
-    test = run.test
-    contests = [test.variances, test.matrices, test.portfolios] if test.panels else [test.variances]
-    for contest in contests:
-        yield picture(contest)
-        yield from tables(contest)
-
-
-def after_spikes(run: Run) -> Exhibits:
-    """Where blend lost, and which days that came from."""
-    if not run.setting.is_book:
-        return
-    study = run.test.of_variances[1, "dow30_rv"]
-    variances = study.measures.variances()
-    spikes = variances > _SPIKE * variances.rolling(22).median().shift()
-    after = spikes.rolling(_AFTER).max().loc[study.origins].to_numpy() == 1
-    blend, rival = (qlike(study[m].variances, study.actual_variances) for m in ("blend", "log-har"))
-    excess = blend - rival
-    currencies = run.test.of_variances[1, "fx5"].targets
-    yield f"""
-        `blend` misses its aim. Its gains are smaller than in development, as is usual for a model
-        that was chosen there, and on `dow30_rv` it loses to `log-har` at every horizon. Much of
-        that loss follows spikes. One day ahead, {after.mean():.0%} of its forecasts there come
-        within {_AFTER} days of a variance over {_SPIKE} times the month's median, and they give
-        {excess[after].sum() / excess.sum():.0%} of its excess loss. An exponentially weighted mean
-        in levels carries such a day for a week or two, where a model in logs soon forgets it.
-
-        All {len(currencies)} forecasts of `fx5` are for days from {currencies[0]:%Y-%m-%d} on. So
-        its rows and columns show the days after the samples of all five studies, apart.
-    """
-
-
-def challengers(run: Run) -> Table:
-    """Whether any model of the field beats blend in the test."""
-    pvalues: dict[tuple[str, str], dict[str, float]] = {}
-    for contest, _ in _against(run.test).values():
-        for (horizon, sample), daily in contest.daily.items():
-            test = superior_predictive_ability(
-                daily.dropna(axis=1), "blend", horizon, seed=run.setting.seed
-            )
-            pvalues.setdefault((contest.about, sample), {})[days(horizon)] = test.pvalue
-    caption = (
-        "P-values of Hansen's test that no model of the field beats blend. A cell is empty where "
-        "the forecasts are too few."
-    )
-    return Table(
-        "Does any model beat blend?", pd.DataFrame(pvalues).T, caption, formats=".2f", folded=False
-    )
 
 
 def leaders_table(run: Run) -> Table:
+    spans = {days(horizon): [horizon] for horizon in run.setting.horizons}
+    if len(spans) > 1:
+        spans["All horizons"] = run.setting.horizons
     rows = {}
     for course in (run.known, run.test) if run.test.panels else (run.known,):
         for contest in (course.variances, course.matrices, course.portfolios):
-            for horizon in run.setting.horizons:
-                best, second = leaders(contest.ratios[horizon]).index[:2]
-                rows[contest.title, days(horizon)] = {
-                    "Lowest loss": best,
-                    "In confidence sets": share(contest.members[horizon].loc[best]),
-                    "Runner-up": second,
-                    "Saves of the runner-up's": str(lead(contest, best, second, horizon)),
-                }
+            for span, horizons in spans.items():
+                rows[contest.title, span] = _leader(contest, horizons)
     caption = (
-        "The lowest geometric mean of the loss ratios, among the models that run on every data "
-        "set. The 90% intervals do not allow for this choice."
+        "The lowest geometric mean of the loss ratios, with data sets weighed by their days, among "
+        "the models that run on all of them. The 90% intervals do not allow for this choice."
     )
     return Table("The leaders", pd.DataFrame.from_dict(rows, "index"), caption, folded=False)
 
 
+def _row(advice: Advice, horizons: Sequence[int]) -> str:
+    task, contest, model, rival = advice
+    samples = listing(f"`{name}`" for name in contest.ratios.columns.unique(1))
+    effect = contest.lead(model, rival, *horizons)
+    return f"| {task} | `{model}` | `{rival}` | {effect} | {samples} |"
+
+
+def exceptions(advice: Advice, horizons: Sequence[int]) -> str:
+    """The horizons at which another model has a lower loss than the one that we advise."""
+    leaders = {horizon: advice.contest.ranking(horizon).index[0] for horizon in horizons}
+    ahead = [f"`{best}` at {days(h)}" for h, best in leaders.items() if best != advice.model]
+    return listing(ahead) if ahead else "none"
+
+
 def answer(run: Run, verdicts: Mapping[str, Verdict]) -> str:
-    test, horizons = run.test, run.setting.horizons
-    advice = [
-        ("Matrices", test.matrices, "blend", "scalar-har@dcd"),
-        ("Variances alone", test.variances, "pooled-log-har", "log-har"),
-        ("Minimum variance weights", test.portfolios, "blend", "ewma"),
-    ]
-    rows = [
-        f"| {task} | `{model}` | `{rival}` | {lead(contest, model, rival, *horizons)} |"
-        for task, contest, model, rival in advice
-    ]
-    traded = turnover(run)[1].mean(axis=1)
-    return "\n".join(
-        [
-            "**Use `blend` for matrices, and `pooled-log-har` for variances alone.** On the "
-            "test's data, each has the lowest mean loss at 1, 5 and 22 days, of the models that "
-            "run on all of them.\n",
-            "| For | Use | In place of | Loss saved in the test [90% interval] |",
-            "|---|---|---|---|",
-            *rows,
-            "\nThe leads are small. `blend` missed the aim of 3% that we set before the test, and "
-            f"on variances it saves only {verdicts['blend-variances'].effect}. `pooled-log-har` "
-            "was chosen after the test, which flatters it. For a portfolio the choice matters "
-            f"little, and `ewma` trades {traded['ewma'] / traded['blend']:.0%} as much as `blend`.",
-        ]
-    )
+    horizons = run.setting.horizons
+    matrices = Advice("Matrices", run.test.matrices, "blend", "scalar-har@dcd")
+    variances = Advice("Variances alone", run.test.variances, "pooled-log-har", "log-har")
+    weights = Advice("Minimum variance weights", run.test.portfolios, "blend", "ewma")
+    second = weights.contest.ranking(*horizons).drop("blend").index[0]
+    traded = pooled_turnover(run.test, 1)
+    return f"""
+        **Use `blend` for matrices, and `pooled-log-har` for variances alone.** On the test's data,
+        each has the lowest mean loss over 1, 5 and 22 days together, of the models that run on all
+        of those data sets.
+
+        | For | Use | In place of | Loss saved [90% interval] | On |
+        |---|---|---|---|---|
+        {_row(matrices, horizons)}
+        {_row(variances, horizons)}
+        {_row(weights, horizons)}
+
+        The leads are small, and none holds at every horizon. Ahead of our choice are
+        {exceptions(matrices, horizons)} for matrices, and {exceptions(variances, horizons)} for
+        variances. Only the first row was declared before the test, and its interval holds zero.
+        `blend` missed our aim of {1 - AIM:.0%} there, and also on variances, where it saves
+        {verdicts["blend-variances"].effect} of `log-har`'s loss. The other two rows were chosen
+        after the test, which flatters them.
+
+        For a portfolio the choice matters little. `blend` ties with `{second}`, of whose variance
+        it saves {weights.contest.lead("blend", second, *horizons)}. Rebalanced daily, `ewma` trades
+        {traded["ewma"] / traded["blend"]:.0%} as much as `blend`.
+
+        One day ahead, two of the studies' models clearly beat their own baselines. log-HAR saves
+        {verdicts["log-har"].effect} of HAR's loss, and MHAR-A {verdicts["mhar-a"].effect} of the
+        random walk's. SCHAR's loss is {-verdicts["schar"].effect.value:.0%} above HAR's, and the
+        other four duels are too close to call.
+    """

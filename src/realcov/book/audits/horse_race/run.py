@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
 
-import numpy as np
 import pandas as pd
 
 from realcov.backtest.engine import run_backtest
@@ -18,7 +17,7 @@ from realcov.book.audits.horse_race.field import (
     OF_VARIANCES,
     REFITS,
 )
-from realcov.book.cases import Scored
+from realcov.book.cases import Effect, Scored, duels, pooled
 from realcov.book.setting import Setting
 from realcov.core.daily import Measures
 from realcov.evaluation.losses import losses
@@ -29,11 +28,6 @@ from realcov.report.markup import days
 MOST_ASSETS = 10
 LATER = "nse49"  # in the duels only, since it came after both stages of the race
 Studies = Mapping[tuple[int, str], Backtest]  # by horizon and sample
-
-
-def leaders(ratios: pd.DataFrame) -> pd.Series:
-    """The geometric mean of each row that is complete, the lowest first."""
-    return np.exp(np.log(ratios.dropna()).mean(axis=1)).sort_values()
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +47,17 @@ class Contest:
             for (horizon, sample), daily in self.daily.items()
             if horizon in horizons
         ]
+
+    def lead(self, model: str, rival: str, *horizons: int) -> Effect:
+        """The share of the rival's loss that the model saves, pooled over the data sets."""
+        return pooled(duels(self.scored(*horizons), model, rival))
+
+    def ranking(self, *horizons: int) -> pd.Series:
+        """The pooled loss over the baseline's, the lowest first, of models that ran everywhere."""
+        baseline = self.ratios.index[0]
+        complete = self.ratios[list(horizons)].dropna().index
+        ratios = {model: 1 - self.lead(model, baseline, *horizons).value for model in complete}
+        return pd.Series(ratios, dtype=float).sort_values()
 
 
 def _window(setting: Setting, days: int) -> int:

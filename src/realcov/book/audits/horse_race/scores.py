@@ -7,7 +7,7 @@ import pandas as pd
 
 from realcov._types import Bools
 from realcov.backtest.results import Backtest
-from realcov.book.audits.horse_race.run import MOST_ASSETS, Contest, Run, leaders
+from realcov.book.audits.horse_race.run import MOST_ASSETS, Contest, Course, Run
 from realcov.book.exhibits import Exhibits, Picture, Table
 from realcov.models.lags import Lags
 from realcov.portfolio.forecast_weights import weights_of
@@ -80,26 +80,32 @@ def weight_turnover(study: Backtest) -> pd.Series:
     return pd.Series(traded)
 
 
-def turnover(run: Run) -> pd.DataFrame:
-    traded = pd.DataFrame(
-        {key: weight_turnover(study) for key, study in run.known.of_matrices.items()}
-    )
-    return traded.reindex(run.known.portfolios.ratios.index)
+def turnover(course: Course) -> pd.DataFrame:
+    """With a column per horizon and sample."""
+    traded = {key: weight_turnover(study) for key, study in course.of_matrices.items()}
+    return pd.DataFrame(traded).reindex(course.portfolios.ratios.index)
+
+
+def pooled_turnover(course: Course, horizon: int) -> pd.Series:
+    """The mean over the data sets, weighed by their days."""
+    traded = turnover(course)[horizon]
+    weights = pd.Series({name: len(course.of_matrices[horizon, name].targets) for name in traded})
+    return traded @ weights / weights.sum()
 
 
 def trading(run: Run) -> Exhibits:
-    first, traded = run.setting.horizons[0], turnover(run)
-    risk = leaders(run.known.portfolios.ratios[first])
-    points = pd.DataFrame({"Turnover": traded[first].mean(axis=1), "Risk": risk})
+    first = run.setting.horizons[0]
+    risk = run.known.portfolios.ranking(first)
+    points = pd.DataFrame({"Turnover": pooled_turnover(run.known, first), "Risk": risk})
     points = points.dropna().drop("Equal weights")
     yield Picture(
         "Risk against trading",
         figures.labelled_points(points, "Wealth traded per day", "Variance over the baseline's"),
-        f"The models that run on every data set, {days(first)} ahead, averaged over them. Down and "
-        "to the left is better.",
+        f"The models that run on every data set, {days(first)} ahead, averaged over them by their "
+        "days. Down and to the left is better.",
     )
     caption = "Wealth traded per day, rebalancing once in each horizon."
-    yield Table("Turnover", traded.rename(columns=days, level=0), caption)
+    yield Table("Turnover", turnover(run.known).rename(columns=days, level=0), caption)
 
 
 def in_crisis(study: Backtest, share: float = 0.1) -> Bools:
