@@ -4,11 +4,13 @@ from collections.abc import Iterator
 from itertools import product
 
 import pandas as pd
+from matplotlib.lines import Line2D
 
 from realcov.book.audits.harq.description import NO_QUARTICITY, describe
-from realcov.book.audits.harq.run import LOSSES, MODELS, SCHEMES, Design, Run
+from realcov.book.audits.harq.run import LOSSES, MODELS, SCHEMES, Design, Run, dataset_of
 from realcov.book.cases import by_dataset, duels
 from realcov.book.exhibits import Picture, Table
+from realcov.book.looks import dataset_look
 from realcov.report import figures
 from realcov.report.markup import days
 
@@ -60,11 +62,14 @@ def rolling_qlike(run: Run, horizon: int) -> pd.DataFrame:
 
 def loss_picture(run: Run) -> Picture:
     frames = {days(horizon): rolling_qlike(run, horizon) for horizon in run.setting.horizons}
-    return Picture(
-        "Every model on every data set",
-        figures.dots(frames, "QLIKE over HAR's", level=1),
-        "Rolling windows. Left of the line, a model beats HAR.",
-    )
+    figure = figures.dots(frames, "QLIKE over HAR's", level=1)
+    datasets = set(map(dataset_of, run.every_panel))
+    for line in figure.findobj(Line2D):
+        name = str(line.get_label()).strip()
+        if name in datasets:
+            line.set(**dataset_look(name))
+    caption = "Rolling windows. Left of the line, a model beats HAR."
+    return Picture("Every model on every data set", figure, caption)
 
 
 def loss_tables(run: Run) -> Iterator[Table]:

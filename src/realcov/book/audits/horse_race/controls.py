@@ -3,6 +3,7 @@
 import pandas as pd
 
 from realcov.book.audits.horse_race.field import MONTHLY
+from realcov.book.audits.horse_race.markers import dataset_dots
 from realcov.book.audits.horse_race.run import Run, race
 from realcov.book.exhibits import Exhibits, Picture, Table
 from realcov.evaluation.losses import losses
@@ -55,13 +56,10 @@ def filter_costs(run: Run) -> pd.DataFrame:
 
 def the_filter(run: Run) -> Exhibits:
     ratios = filter_costs(run).rename(days, level=1)
+    in_rows = ratios.set_axis(ratios.index.map(", ".join))
     yield Picture(
         "With the filter",
-        figures.dots(
-            ratios.set_axis(ratios.index.map(", ".join)),
-            "Loss with the filter over that without",
-            level=1,
-        ),
+        dataset_dots({"": in_rows}, "Loss with the filter over that without"),
         "Right of the line, the filter does harm.",
     )
     caption = (
