@@ -25,7 +25,7 @@ chapter = Chapter("joint_lasso")
 # - `nse49` is Indian stocks, from 2017 to April 2020. We take four alphabetical groups of ten, the size of the thesis's sample.
 # - `banks` is five US banks, without its SPY, which seems to hold faulty values. `fx5` is five exchange rates. Neither has sectors, so only OLS and a group per asset run there.
 #
-# The sectors of `dow30_rv`, `us9` and `nse49` are model-labelled. To save time, the models are refitted only each fifth day on all further data sets but `b3`. `us9`, `nse49`, `banks` and `fx5` were added after results on the first three, and some on `us9`, `banks` and `fx5`, had been seen.
+# The sectors of `dow30_rv`, `us9` and `nse49` are model-labelled. To save time, the models are refitted only each fifth day on all further data sets but `b3`. We added `us9`, `banks`, `fx5` and `nse49` after we had seen the results on `dow10`, `dow30_rv` and `b3`, and some results on all the added ones but `nse49`.
 
 # %% tags=["parameters"]
 data = "auto"  # "real", "simulated", or a measures file; "auto" is real if it can be

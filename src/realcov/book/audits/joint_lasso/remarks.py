@@ -23,10 +23,14 @@ def the_days_behind(run: Run) -> Exhibits:
     before = dow30.stocks.variances().shift().loc[day]
     worst = common.nlargest(10, OLS)
     rest = common.drop(worst.index).sum()
+    gains = [each.daily[OLS] - each.daily[COMPANY] for each in effects.scored(run)]
+    of_ten_days = median(gain.nlargest(10).sum() / gain.sum() for gain in gains)
     yield f"""
         Every grouping has a lower error than OLS, on every data set and with both windows. The size
         of the gain is far less sure, because a few days hold most of the squared error. On `b3`,
         three of the long window's {len(b3)} days hold {b3.nlargest(3).sum() / b3.sum():.0%} of it.
+        The gain is as uneven. At the median of all samples and windows, the best ten days give
+        {of_ten_days:.0%} of what a group per company saves.
 
         OLS with the short window can explode after a spike. On `dow30_rv`, ten of the days that
         both windows forecast hold {worst[OLS].sum() / common[OLS].sum():.0%} of its error. The
@@ -71,14 +75,14 @@ def answer(run: Run, verdicts: Mapping[str, Verdict]) -> str:
     return f"""
         **As the thesis finds, sharing slopes helps.** With a group per company, the Joint Lasso
         saves {gain.samples["dow10"]} of the MSE of OLS on the thesis's data. Over
-        {len(gain.samples)} data sets it saves {gain.effect}, so the gain carries over, but its size
-        is far from sure. Much of it is safety from the days on which OLS explodes. The Joint Lasso
-        also suffers less than OLS from a short window.
+        {len(gain.samples)} data sets it saves {gain.effect}. So the gain carries over, but
+        narrowly: the interval nearly reaches zero, and most of the gain comes from a few days. The
+        Joint Lasso also suffers less than OLS from a short window.
 
-        Two findings fail on the thesis's data, and do not carry over: that a short window is better
-        in a crisis, and that it is better for sectors. The thesis scores its two windows on
-        different days, which in the crisis we infer. On the same days, every model does worse with
-        the short one.
+        Two of the thesis's conclusions fail on its data, and do not carry over: that a short window
+        is better in a crisis, and that it is better for sectors. Its Table 4 scores the two windows
+        on different days, and we infer that its table of the crisis does too. On the same days,
+        every model does worse with the short one.
 
         The OLS rows reproduce, but for one near miss. **All {_printed_joint_lasso_numbers()}
         printed numbers of the Joint Lasso differ from ours, and we do not know why.** So which

@@ -28,12 +28,21 @@ def the_days_behind(run: Run) -> Exhibits:
         ({schar["fx5"]:.2f}). SHAR as described is level with HAR on `fx5` ({described["fx5"]:.2f}),
         and ahead on `sp500` ({described["sp500"]:.2f}).
     """
-    indian = [x for source, x in run.experiments.items() if source.dataset == "nse49"]
-    har = pd.concat([x.errors["MSE"]["HAR"] for x in indian], axis=1).sum(axis=1)
-    yield f"""
+    yield _the_crash_in_india(run)
+
+
+def _the_crash_in_india(run: Run) -> str:
+    groups = [x.errors["MSE"] for source, x in run.experiments.items() if source.dataset == "nse49"]
+    errors = pd.concat(groups).groupby(level=0).sum()
+    har = errors["HAR"]
+    day = har.idxmax()
+    rest = errors.drop(day).sum()
+    ratios = rest.drop("HAR") / rest["HAR"]
+    return f"""
         On `nse49` HAR does worst, again through one day. Of its {len(har)} forecasts, that for
-        {har.idxmax():%Y-%m-%d} holds {har.max() / har.sum():.0%} of the squared error. The session
-        before was halted after a crash, and HAR, fitted on calm years, forecast far too much.
+        {day:%Y-%m-%d} holds {har[day] / har.sum():.0%} of the squared error. The session before was
+        halted after a crash, and HAR, fitted on calm years, forecast far too much. On the other
+        days, its rivals' MSEs are {ratios.min():.2f} to {ratios.max():.2f} times its own.
     """
 
 
@@ -56,10 +65,13 @@ def answer(run: Run, verdicts: Mapping[str, Verdict]) -> str:
         plain HAR forecasts best. Its regressions, switching slopes and portfolios reproduce as run.
         Its lasso's choices and its confidence set depend on random draws that are not recorded.
 
-        Whether the two findings carry over stays open, since a few days of crisis decide both. Over
-        four markets HAR saves {har_best.rivals["SCHAR"]} of SCHAR's loss, but only
-        {har_best.effect} of its best rival's. The lead of the negative part in daily portfolios
-        could be luck, and it vanishes if short sales are allowed. What does carry over is that the
-        whole covariance gives portfolios with {verdicts["rc-trades-least"].effect} less turnover
-        than either part, and {verdicts["rc-calmest"].effect} less variance.
+        Whether either carries over stays open, since a few days of crisis hold most of a squared
+        error. Over {len(har_best.samples)} data sets HAR saves {har_best.rivals["SCHAR"]} of
+        SCHAR's loss, but only {har_best.effect} of its best rival's. That the lasso mends SCHAR is
+        open too: the weaker of the two lassos saves {verdicts["lasso-helps"].effect}.
+
+        The lead of the negative part in daily portfolios could be luck, and it vanishes if short
+        sales are allowed. What does carry over is that the whole covariance gives portfolios with
+        {verdicts["rc-trades-least"].effect} less turnover than either part. They also have less
+        variance, though that interval nearly reaches zero: {verdicts["rc-calmest"].effect}.
     """
