@@ -25,7 +25,10 @@ chapter = Chapter("estimators")
 #
 # The thesis has five-minute prices of 50 stocks on 98 days of 2022, which are no longer to be had. `us50` has 44 of those stocks and six stand-ins, in 2026. So its numbers are shown for comparison, and only its findings are graded. It interpolates a missing price, which uses the next one; we carry the last one forward.
 #
-# The verdicts also rest on five-minute returns of ten Brazilian stocks (`b3`) and five exchange rates (`fx5`). These have many more days, but far fewer assets than the thesis, so they test whether its rankings carry over to small portfolios. `fx5` lacks five months of 2023, and the lags run across that hole.
+# The verdicts also rest on three longer data sets, which weigh more:
+#
+# - `nse49` is 49 Indian stocks, through March 2020. It has the thesis's size, but only 25 returns a day, of fifteen minutes each. So its matrices are singular.
+# - `b3` is ten Brazilian stocks, and `fx5` five exchange rates, both at five minutes. They test whether the rankings carry over to small portfolios. `fx5` lacks five months of 2023, and the lags run across that hole.
 
 # %% tags=["parameters"]
 data = "auto"  # "real", "simulated", or a measures file; "auto" is real where it can be had
@@ -205,7 +208,9 @@ chapter.compare_patterns()
 # %% [markdown]
 # ## Every day
 #
-# One day is one draw, for the thesis as for us, and the thesis itself finds it hard to name a best pair. A verdict of *not supported* here says that the order on its day does not carry over to ours, and no more. Here each model is refitted daily on an expanding window, which starts with half of the days, and is scored on every day that is left. Each day's portfolio starts again from equal weights, with $s = 2$.
+# One day is one draw, for the thesis as for us, and the thesis itself finds it hard to name a best pair. A verdict of *not supported* here says that the order on its day does not carry over to ours, and no more. Here each model is refitted daily on an expanding window, which starts with half of the days, and is scored on every day that is left. Each day's portfolio starts again from equal weights, with $s = 2$. To save time, MHAR-C is refitted only every 66 days on `nse49`.
+#
+# The verdicts divide POET by the number $n$ of a day's returns, as [we infer](#the-scale-of-poet) that the thesis did. That moves its distances, and none of its portfolios.
 
 # %% tags=["remove-input"]
 chapter.show(every_day.mean_losses(run), every_day.luck(run))
@@ -216,7 +221,7 @@ chapter.show(every_day.further_samples(run), findings.findings(run))
 # %% [markdown]
 # ## Simple or complex?
 #
-# The thesis concludes that an estimator and a model should be chosen together. The *simple* estimators, RC, RK and BP, gain most from an MHAR model. The other six are *complex*, and do best with MHAR-A or the random walk. We test the first by how much more of the random walk's loss MHAR saves with the simple ones, and the second by MHAR-A against the other two MHAR models. We also run `nse49` in groups of five stocks, which have more returns a day than assets. The verdicts leave these groups out, since the thesis is about a large portfolio.
+# The thesis concludes that an estimator and a model should be chosen together. The *simple* estimators, RC, RK and BP, gain most from an MHAR model. The other six are *complex*, and do best with MHAR-A or the random walk. We test the first by how much more of the random walk's loss MHAR saves with the simple ones, and the second by MHAR-A against the other two MHAR models.
 
 # %% tags=["remove-input"]
 chapter.show(conclusion.gains(run))
@@ -289,7 +294,7 @@ print(summary[["level", "ratio", "mcs_pvalue"]].round(2))
 # %% [markdown]
 # ### How much is the floor?
 #
-# A floored eigenvalue enters the regression as its logarithm, so a choice that hardly changes the matrix can change the forecast a great deal.
+# A floored eigenvalue enters the regression as its logarithm, so a choice that hardly changes the matrix can change the forecast a great deal. So we also grade the findings at a floor of 0.1.
 
 # %% tags=["remove-input"]
 chapter.show(collapse.floors(run), conclusion.floors(run))

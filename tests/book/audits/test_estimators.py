@@ -7,11 +7,11 @@ from numpy.testing import assert_allclose
 from scipy.special import digamma
 
 import realcov
-from realcov.book.audits.estimators import collapse, findings, one_day, ticks, truth
+from realcov.book.audits.estimators import collapse, conclusion, findings, one_day, ticks, truth
 from realcov.book.audits.estimators.experiment import MHARS, Experiment, Losses, grid
 from realcov.book.audits.estimators.factor_har import principal_components
 from realcov.book.audits.estimators.rankings import COMPLEX, SIMPLE, overall
-from realcov.book.audits.estimators.run import ESTIMATORS, Run, in_groups, measured
+from realcov.book.audits.estimators.run import ESTIMATORS, Run, measured
 from realcov.book.audits.estimators.selling import weights_with_cash
 from realcov.book.cases import pooled
 from realcov.book.contrasts import read_contrasts
@@ -110,6 +110,7 @@ def test_the_extra_gain_is_a_ratio_of_ratios(run):
         risk[[(model, name) for name in COMPLEX]] = 0.8
     cases = findings.cases([("x", losses._replace(risk=risk))])
     assert_allclose(pooled(cases["simple-gain-most-portfolio"]).value, 1 - 0.6 / 0.8)
+    assert_allclose(conclusion.saved_by_mhar(risk), [40] * 3 + [20] * 6)
     assert sorted(SIMPLE + COMPLEX) == sorted(ESTIMATORS)
 
 
@@ -127,7 +128,8 @@ def test_a_finding_is_also_shown_as_described_wherever_the_scale_of_poet_enters(
 def test_groups_follow_the_alphabet_and_leave_out_the_rest():
     returns = realcov.simulate_market(12, 3, bars=5).intraday
     names = sorted(returns.assets)
-    assert [list(each.assets) for each in in_groups(returns)] == [names[:5], names[5:10]]
+    groups = one_day.in_groups(returns)
+    assert [list(each.assets) for each in groups] == [names[:5], names[5:10]]
 
 
 def test_the_mean_logarithm_of_a_wishart_keeps_what_theory_says():

@@ -8,6 +8,7 @@ from realcov.book.audits.estimators.rankings import on_day, overall
 from realcov.book.audits.estimators.run import MAIN, Run
 from realcov.book.exhibits import Exhibits, Picture, Table
 from realcov.report import figures
+from realcov.report.markup import listing
 
 
 def mean_losses(run: Run) -> Exhibits:
@@ -58,7 +59,7 @@ def luck(run: Run) -> Exhibits:
     )
     caption = (
         "Each ranking of the thesis: whether it holds on our last day, on what share of single "
-        "days, and on the mean losses."
+        "days, and on the mean losses. POET is divided by n, as in the verdicts."
     )
     yield Table("Luck", pd.DataFrame.from_dict(rows, "index"), caption, formats=".0%")
 
@@ -96,16 +97,14 @@ def further_samples(run: Run) -> Exhibits:
     )
     yield Table("Each data set", pd.concat(table), caption, formats=".3g")
     if run.setting.is_book:
-        spread = {x: each.max(axis=1) / each.min(axis=1) - 1 for x, each in risk.items()}
+        of_b = {name: each.loc["MHAR-B"] for name, each in risk.items()}
+        spreads = [f"{x.max() / x.min() - 1:.0%} on `{name}`" for name, x in of_b.items()]
         yield f"""
-            Under MHAR-B, the worst estimator's portfolio has {spread["us50"]["MHAR-B"]:.0%} more
-            variance than the best one's on `us50`, {spread["b3"]["MHAR-B"]:.0%} more on `b3` and
-            {spread["fx5"]["MHAR-B"]:.0%} more on `fx5`. So the choice matters less with fewer
-            assets, and under that model no estimator made for noise beats RC on any of the three.
-            The floor is our choice, and weighs on `us50`, but on `fx5` it is hardly ever reached.
-            MHAR-C is the weakest MHAR model on `fx5`, and the strongest on `us50`. In the forest
-            plot each data set's marker is against its own best rival, so the pooled effect need
-            not lie at the mean of the markers.
+            Under MHAR-B, the worst estimator's portfolio has more variance than the best one's by
+            {listing(spreads)}. So the choice matters less with fewer assets. On `nse49` every
+            matrix but POET's is singular and rests on the floor, and POET gives the best portfolio
+            under each model. On `fx5` the floor is hardly ever reached. MHAR-C gives the riskiest
+            portfolios of the MHAR models on every data set but `us50`, where it gives the safest.
         """
 
 

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
+from functools import lru_cache
 from itertools import pairwise, product
 
 import pandas as pd
@@ -11,7 +12,7 @@ from realcov.book.audits.estimators.experiment import MHARS, MODELS, Losses, Pai
 from realcov.book.audits.estimators.one_day import last_day
 from realcov.book.audits.estimators.rankings import COMPLEX, LEADERS, SIMPLE, on_day, overall
 from realcov.book.audits.estimators.run import ESTIMATORS, HIGH_FLOOR, MAIN, Run
-from realcov.book.cases import Case, pooled
+from realcov.book.cases import Case, Effect, pooled
 from realcov.book.exhibits import Finding
 from realcov.evaluation.estimates import mean_of, saving
 from realcov.report.markup import listing, share
@@ -115,14 +116,21 @@ def cases(samples: Iterable[tuple[str, Losses]]) -> dict[str, list[Case]]:
     return dict(found)
 
 
-def cases_at_high_floor(run: Run) -> dict[str, list[Case]]:
-    return cases((name, each.at_high_floor) for name, each in run.outcomes.items())
+@lru_cache(maxsize=1)
+def cases_as_run(run: Run) -> dict[str, list[Case]]:
+    return cases((name, each.as_run) for name, each in run.outcomes.items())
 
 
-def _at_one_scale(samples: Mapping[str, Losses], minima: pd.DataFrame) -> dict[str, Finding]:
-    """`minima` is Table A.2, with POET on the scale that it has in the `samples`."""
-    own = cases(samples.items())
-    main = samples[MAIN]
+@lru_cache(maxsize=1)
+def effects_at_high_floor(run: Run) -> dict[str, Effect]:
+    high = cases((name, each.at_high_floor) for name, each in run.outcomes.items())
+    return {key: pooled(own) for key, own in high.items()}
+
+
+def _at_one_scale(
+    own: Mapping[str, list[Case]], main: Losses, minima: pd.DataFrame
+) -> dict[str, Finding]:
+    """`minima` is Table A.2, with POET on the scale that it has in the other two."""
     last = on_day(main, -1)
     found = {}
     for key, ranking in overall(main).items():
@@ -145,11 +153,13 @@ def findings(run: Run) -> Iterator[Finding]:
     outcomes = run.outcomes.items()
     minima, risk = last_day(run.main)
     divided = minima.assign(POET=minima["POET"] / run.returns_a_day())
-    as_run = _at_one_scale({name: each.as_run for name, each in outcomes}, divided)
-    as_described = _at_one_scale({name: each.as_described for name, each in outcomes}, minima)
-    high = cases_at_high_floor(run)
+    main = run.outcomes[MAIN]
+    as_run = _at_one_scale(cases_as_run(run), main.as_run, divided)
+    described = cases((name, each.as_described) for name, each in outcomes)
+    as_described = _at_one_scale(described, main.as_described, minima)
+    high = effects_at_high_floor(run)
     for key, finding in as_run.items():
-        floor = f"At a floor of {HIGH_FLOOR:g} the effect is {pooled(high[key])}."
+        floor = f"At a floor of {HIGH_FLOOR:g} the effect is {high[key]}."
         yield replace(
             finding,
             evidence=f"{finding.evidence} {floor}",

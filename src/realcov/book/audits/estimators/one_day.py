@@ -6,8 +6,9 @@ import pandas as pd
 from realcov._types import Floats
 from realcov.book.audits.estimators.experiment import MONTH, Experiment, grid, optimal
 from realcov.book.audits.estimators.factor_har import principal_components
-from realcov.book.audits.estimators.run import ESTIMATORS, FEW, LARGE, MAIN, Run, in_groups
+from realcov.book.audits.estimators.run import ESTIMATORS, Run
 from realcov.book.exhibits import Exhibits, Picture, Table
+from realcov.core.intraday import IntradayReturns
 from realcov.measures.realized import indefinite, realized_measures
 from realcov.models.lags import Lags
 from realcov.report import figures
@@ -15,6 +16,7 @@ from realcov.solvers.min_variance import portfolio_variance
 from realcov.spaces.covariance import Logm
 
 LIMITS = {f"s = {s:g}": s for s in (1, 1.5, 2, 2.5, 3)} | {"s = ∞": np.inf}
+FEW = 5  # the assets of the thesis's small portfolio
 _IN_THE_TEXT = ["s = 1", "s = 2", "s = 3"]
 
 
@@ -44,17 +46,16 @@ def _components(matrices: Floats) -> tuple[pd.DataFrame, dict[str, pd.Series]]:
     return explained, loadings
 
 
-def _explained_in_groups(run: Run) -> pd.DataFrame:
-    """By the first two components, as a mean over the groups of each large data set."""
-    rows = {}
-    names = [MAIN, LARGE] if LARGE in run.setting.further else [MAIN]
-    for name in names:
-        returns = run.setting.samples.intraday(name)
-        if returns is not None and len(returns.assets) >= FEW:
-            groups = [realized_measures(each, ["rc"]).matrices() for each in in_groups(returns)]
-            shares = pd.DataFrame([_components(each)[0].loc[2] for each in groups])
-            rows["First 2, five assets" + ("" if name == MAIN else f" of {name}")] = shares.mean()
-    return pd.DataFrame(rows).T
+def in_groups(returns: IntradayReturns) -> list[IntradayReturns]:
+    """Small portfolios that follow the alphabet. The assets left at its end are in none."""
+    assets = sorted(returns.assets)
+    return [returns.select(assets[i : i + FEW]) for i in range(0, len(assets) - FEW + 1, FEW)]
+
+
+def _explained_in_groups(returns: IntradayReturns) -> pd.Series:
+    """By the first two components, as a mean over the groups."""
+    groups = [realized_measures(each, ["rc"]).matrices() for each in in_groups(returns)]
+    return pd.DataFrame([_components(each)[0].loc[2] for each in groups]).mean()
 
 
 def components(run: Run) -> Exhibits:
@@ -65,12 +66,14 @@ def components(run: Run) -> Exhibits:
         "MHAR-C with RC, in the last window. Longer averages are smoother, so fewer components "
         "describe them.",
     )
-    few = explained.loc[[2, 3]].rename("First {}".format)
+    table = explained.loc[[2, 3]].rename("First {}".format)
+    returns = run.setting.samples.intraday()
+    if returns is not None and len(returns.assets) >= FEW:
+        table.loc["First 2, five assets"] = _explained_in_groups(returns)
     caption = (
         "Percent explained by the first components. The thesis draws five assets at random. We "
         "take the mean over groups of five, in the order of the alphabet."
     )
-    table = pd.concat([few, _explained_in_groups(run)])
     yield Table("Explained variance", table, caption, formats=".0f")
     yield Picture(
         "V.2",

@@ -10,20 +10,31 @@ from realcov.book.grading import Verdict
 
 
 def answer(run: Run, verdicts: Mapping[str, Verdict]) -> str:
-    levels, (_, members) = run.main.levels.loc[MHARS], run.means_and_members
+    effect = {key: each.effect for key, each in verdicts.items()}
+    described = verdicts["simple-gain-most"].as_described
+    assert described is not None
+    wins = sum(x.as_run.risk.mean().idxmin() == ("MHAR-A", "MRC") for x in run.outcomes.values())
+    levels = run.main.levels.loc[MHARS]
+    _, members = run.means_and_members
     errors = truth.errors_and_grids(run.setting.seed)[0]["Noise"]
     return f"""
         **At five minutes a cleverer estimator hardly helps, and one day cannot tell.** The thesis's
-        best portfolio, MHAR-A with MRC, is the best on none of our three data sets, and even MHAR's
-        gain over the random walk is uncertain: {verdicts["mhar-beats-rw"].effect} of the variance.
-        Its closing advice, MHAR on plain RC, holds up better: MHAR-A with RC is about as near to
-        the matrix as the best other pair, with a saving of {verdicts["rc-nearest"].effect}.
+        closing advice, MHAR on a simple estimator, carries over. With those, even the weakest MHAR
+        model saves {effect["mhar-helps-simple"]} of the random walk's distance from the outcome.
+        They also gain more from MHAR than complex estimators do, by {effect["simple-gain-most"]}.
+        That is far less than in the thesis, and the reverse holds for portfolios. It is
+        {described.effect} if POET has its proper scale, which we infer that it lacked there.
 
-        On 50 stocks, the 90% confidence set keeps {members[CASH].sum()} of the {len(members)}
+        The thesis's rankings of portfolios fare worse. Its best pair, MHAR-A with MRC, is the best
+        on {wins} of our {len(run.outcomes)} data sets, and MHAR-A is about as good as MHAR-B. The
+        weakest MHAR model saves {effect["mhar-beats-rw"]} of the random walk's portfolio variance,
+        but that verdict turns on how we repair singular matrices.
+
+        On `us50`, the 90% confidence set keeps {members[CASH].sum()} of the {len(members)}
         portfolios. Merely holding half of the wealth in cash gives {gain_from_cash(run.main):.0%}
         of their gain over equal weights. And the matrix logarithm shrinks our forecasts to between
         {levels.min(axis=None):.0%} and {levels.max(axis=None):.0%} of the variance, in part because
-        of how we repair singular matrices.
+        of that repair.
 
         The cleverer estimators earn their keep on finer data: under simulated noise,
         `{errors.idxmin()}` has {errors.min() / errors[truth.BENCHMARK]:.0%} of the error of

@@ -31,7 +31,6 @@ ESTIMATORS = {
 }
 HIGH_FLOOR = 1e-1
 FLOORS = (HIGH_FLOOR, FLOOR, 1e-6)
-FEW = 5  # the assets of the thesis's small portfolio
 QUARTER = 66  # days between the fits of MHAR-C on LARGE, whose components are slow to find
 THESIS_RETURNS = 77  # a day
 
@@ -66,12 +65,6 @@ def experiment(
     names = {label: name for label, name in ESTIMATORS.items() if measures.has(name)}
     estimates = {label: projected.matrices(name) for label, name in names.items()}
     return Experiment(estimates, measures, window, floor=floor, refit_factors=refit_factors)
-
-
-def in_groups(returns: IntradayReturns) -> list[IntradayReturns]:
-    """Small portfolios that follow the alphabet. The assets left at its end are in none."""
-    assets = sorted(returns.assets)
-    return [returns.select(assets[i : i + FEW]) for i in range(0, len(assets) - FEW + 1, FEW)]
 
 
 class Run:
@@ -121,13 +114,6 @@ class Run:
             levels=each.levels,
             floored_days=each.floored_days,
         )
-
-    @cached_property
-    def small_portfolios(self) -> list[Losses]:
-        """Of the groups of `LARGE`, as run. They have more returns a day than assets."""
-        count = self.returns_a_day(LARGE)
-        groups = (measured(each, self.forms) for each in in_groups(self.returns(LARGE)))
-        return [experiment(each, refit_factors=QUARTER).losses(count) for each in groups]
 
     @cached_property
     def daily(self) -> dict[str, pd.DataFrame]:

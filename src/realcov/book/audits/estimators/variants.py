@@ -40,7 +40,7 @@ def scale_of_poet(run: Run) -> Exhibits:
             change, since weights do not depend on the scale. So we infer that the thesis ran POET
             on this scale, though we have not seen its code. **The findings are graded with POET
             divided by $n$**, and those that the scale can move are also shown as described. The
-            tables of losses show POET as described.
+            tables of mean and last-day losses show POET as described.
         """
 
 
@@ -72,7 +72,11 @@ def corrections(run: Run, corrected: Measures) -> Exhibits:
     caption = "The losses are means over all days and the three MHAR models."
     yield Table("Corrections", table, caption, formats=".2f")
     before, after = (overall(each.losses(run.returns_a_day())) for each in (old, new))
-    changed = [each.statement for key, each in after.items() if each.holds != before[key].holds]
+    changed = [
+        f"“{each.statement}” now {'holds' if each.holds else 'fails'} ({each.found})"
+        for key, each in after.items()
+        if each.holds != before[key].holds
+    ]
     level = table.loc["Measured, over RC"][_SMOOTHING]
     pairs = list(product(MHARS, _SMOOTHING))
     yield f"""
@@ -82,7 +86,8 @@ def corrections(run: Run, corrected: Measures) -> Exhibits:
         of the distance, and {_saved(new.with_cash[pairs], old.with_cash[pairs])} of the
         portfolio's variance. MHAR-B on them forecasts at most
         {new.levels.loc["MHAR-B", _SMOOTHING].max():.0%} of the outcome. Of the thesis's
-        {len(after)} rankings, these change between holding and failing: {listing(changed)}.
+        {len(after)} rankings, {len(after) - len(changed)} hold or fail as before.
+        {". ".join([*changed, ""])}
     """
     if run.setting.is_book:
         yield """
