@@ -6,7 +6,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from realcov.book.audits.semicovariance.in_sample import two_steps
 from realcov.book.audits.semicovariance.run import DESCRIBED, REGRESSIONS, SCHAR, Run
+from realcov.book.cases import by_rival
 from realcov.book.exhibits import Exhibits, Finding, Picture, Table
 from realcov.report import figures
 from realcov.report.markup import listing, share
@@ -39,6 +41,7 @@ def estimates(run: Run) -> Exhibits:
     yield Table("2", pd.DataFrame(columns).loc[rows], caption, formats=_COUNTS)
     if run.setting.is_book:
         rises = [x.adjusted_r2[THREE].is_monotonic_increasing for x in run.having("SCHAR").values()]
+        steps = by_rival(two_steps(run, "SHAR"))
         yield f"""
             The adjusted R² of HAR, SHAR and SCHAR is
             {listing(run.main.adjusted_r2[THREE].map("{:.3f}".format))}, as in the thesis. It prints
@@ -47,8 +50,9 @@ def estimates(run: Run) -> Exhibits:
             the drivers, so the stars appear to be a misprint.
 
             The fit improves at both steps in {share(rises)} portfolios: the thesis's, and those
-            of the further data sets. Still, the verdict on whether it carries over is open. Most of
-            a squared error comes from a few days of crisis, so the interval is wide.
+            of the further data sets. Over them all, the step to SCHAR saves
+            {steps["the step to SCHAR"]} of the residual variance, and the step to SHAR
+            {steps["the step to SHAR"]}. The finding needs both, so whether it carries over is open.
         """
 
 

@@ -65,10 +65,11 @@ def answer(run: Run, verdicts: Mapping[str, Verdict]) -> str:
         plain HAR forecasts best. Its regressions, switching slopes and portfolios reproduce as run.
         Its lasso's choices and its confidence set depend on random draws that are not recorded.
 
-        Whether either carries over stays open, since a few days of crisis hold most of a squared
-        error. Over {len(har_best.samples)} data sets HAR saves {har_best.rivals["SCHAR"]} of
-        SCHAR's loss, but only {har_best.effect} of its best rival's. That the lasso mends SCHAR is
-        open too: the weaker of the two lassos saves {verdicts["lasso-helps"].effect}.
+        Whether the better fit or HAR's lead carries over stays open, since a few days of crisis
+        hold most of a squared error. Over {len(har_best.samples)} data sets HAR saves
+        {har_best.rivals["SCHAR"]} of SCHAR's loss, but only {har_best.effect} of its best rival's.
+        That the lasso mends SCHAR is open too: the weaker of the two lassos saves
+        {verdicts["lasso-helps"].effect}.
 
         The lead of the negative part in daily portfolios could be luck, and it vanishes if short
         sales are allowed. What does carry over is that the whole covariance gives portfolios with
