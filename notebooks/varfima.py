@@ -24,13 +24,14 @@ chapter = Chapter("varfima")
 #
 # The paper has AXP, C, GE, HD, IBM and JPM, from January 2000 to 30 July 2008, and forecasts the last 648 days. We have not found its file. `dow10` has four of the six from February 2001, and BAC and KO stand in for C and HD. So the paper's numbers are shown for comparison, and only its findings are graded. If you have the original, pass it as `data`: a stacked triangle for each day is read as it is.
 #
-# The verdicts also rest on three further data sets, which our copies of the paper's tables leave out:
+# The verdicts also rest on five further data sets, which our copies of the paper's tables leave out:
 #
 # - `us9` is realized kernels of eight US stocks over 17 years. It has no returns.
+# - `banks` is five US banks over ten years, also without returns. We leave out its SPY, which seems to hold bad values.
 # - `fx5` is five exchange rates from 2019 to 2025. Five months of 2023 are missing, and the models run across that hole as if it were not there.
-# - `b3` is ten Brazilian stocks. It is short, and only takes the place of `us9` in the two findings that need returns.
+# - `b3` is ten Brazilian stocks, and `nse49` gives eight groups of six Indian stocks. Both are short, and their forecasts run through March 2020.
 #
-# Like the paper, we work in percent, and the returns of the six stocks run from open to close. Tables number the stocks by their position.
+# Like the paper, we work in percent, and the returns of the six stocks run from open to close. Tables number the stocks by their position. Table A.1 takes the five-minute returns of BAC, KO and JPM from `us50`.
 
 # %% tags=["parameters"]
 data = "auto"  # "real", "simulated", or a measures file; "auto" is real where it can be had
@@ -216,9 +217,9 @@ print(realcov.compare(study, "VARFIMA", "HAR", "frobenius"))
 chapter.show(forecasts.error_picture(run), forecasts.error_tables(run))
 
 # %% [markdown]
-# The verdicts use the iterated forecasts from every day, and their intervals allow for the overlap. On the further data sets the first window is 1,000 days, or two thirds of `b3`, and **every model is refitted every 120 days**. `b3` is too short for direct forecasts. Whether VARFIMA leads is judged by both losses with equal weight, and the other findings of Table II by the mean norm.
+# The verdicts use the iterated forecasts from every day, and their intervals allow for the overlap. On the further data sets the first window is 1,000 days, or two thirds of `b3` and `nse49`, and **every model is refitted every 120 days**. Those two are too short for direct forecasts. **Every finding about errors is graded by the mean norm**, as we infer that the paper ran it. The root mean square stands beside it, *as described*.
 #
-# In the forest plot at the top, each data set's marker is the lead over the rival that is best *there*. The pooled effect is the lead over the one rival that is best on average, so it can lie to the right of every marker.
+# The paper also notes that the error per day is lower at 5 and 10 days than at one. That needs no better forecast: the noise of single days partly cancels in their mean.
 
 # %% tags=["remove-input"]
 chapter.show(remarks.lead_by_loss(run), remarks.outlying_samples(run))
@@ -266,7 +267,7 @@ print("Mean risk over all days, in percent a year:")
 print(risk.mean().round(3))
 
 # %% [markdown]
-# The paper traces a whole frontier. For each target return, hold the least risky portfolio under the forecast, with the mean returns so far as the expected ones. Then record the return and the risk that came about. The *oracle* knows the coming matrix. Table III takes each model's least risky target, which is known only afterwards. The verdicts use the portfolio of the cell above instead, which needs no hindsight and no returns.
+# The paper traces a whole frontier. For each target return, hold the least risky portfolio under the forecast, with the mean returns so far as the expected ones. Then record the return and the risk that came about. The *oracle* knows the coming matrix. Table III takes each model's least risky target, which is known only afterwards. The verdicts use the portfolio of the cell above instead, which needs no hindsight and no returns. Here the paper finds the reverse of Table II twice: direct forecasts do a little better than iterated ones, and the loss grows with the horizon.
 
 # %% tags=["remove-input"]
 chapter.section(run.needs(returns=True))

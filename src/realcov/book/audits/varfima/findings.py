@@ -17,7 +17,6 @@ from realcov.book.audits.varfima.experiment import (
     TRANSFORMED,
     WISHART,
     Column,
-    Experiment,
 )
 from realcov.book.audits.varfima.forecasts import mean_norms, root_mean_squares
 from realcov.book.audits.varfima.portfolios import INVESTORS
@@ -178,7 +177,9 @@ def _of_longer_horizons(run: Run, loss: Loss) -> Iterator[Finding]:
 def _of_bias(run: Run, loss: Loss) -> Iterator[Finding]:
     table = bias.scores(run)
     plain, *corrected = table["Mean norm"] if loss == MEAN_NORM else table["Mean square"] ** 0.5
-    evidence = f"They give {listing(f'{x:.3f}' for x in corrected)}, against {plain:.3f}."
+    evidence = (
+        f"The corrections give {listing(f'{x:.3f}' for x in corrected)}, against {plain:.3f}."
+    )
     yield Finding("bias", min(corrected) >= plain, evidence, bias_cases(run, loss))
 
 

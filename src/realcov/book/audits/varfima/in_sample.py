@@ -16,7 +16,7 @@ from realcov.book.audits.varfima.whole_sample import (
 from realcov.book.cases import Case, by_dataset
 from realcov.book.exhibits import Exhibits, Finding, Table
 from realcov.evaluation.estimates import Estimate, Subsets, of_means, saving
-from realcov.report.markup import listing, share
+from realcov.report.markup import listing
 
 SIZE = 0.05  # of the tests
 # The paper gives neither number of lags.
@@ -69,14 +69,14 @@ def one_d(run: Run) -> Exhibits:
     costs = [Case(x.dataset, _CASE, cost_of_one_d(x)) for x in run.experiments]
     cost = -costs[0].estimate.value
     yield Finding("one-d-cost", cost < 0.01, f"It is {cost:.2%} higher.", costs)
+    rejected = dict.fromkeys(f"`{x.dataset}`" for x in run.experiments if _is_rejected_by_days(x))
     each_cost = listing(f"{-x.value:.2%} on `{name}`" for name, x in by_dataset(costs).items())
     yield f"""
         {evidence} The paper does not give its likelihood. Ours takes the errors to be independent
         with one variance, which they are not, so it rejects too often. A far milder test counts
         each day as one observation. Its statistic is {statistic / (freedom + 1):.0f}, and it
-        rejects on {share(map(_is_rejected_by_days, run.experiments))} samples, with each group of
-        stocks as one. For forecasting, the cost of sharing one $d$ matters more. It raises the root
-        mean squared residual by {each_cost}.
+        rejects on {listing(rejected, "no data set")}. For forecasting, the cost of sharing one $d$
+        matters more. It raises the root mean squared residual by {each_cost}.
     """
 
 
@@ -136,4 +136,5 @@ def effects_are_positive(run: Run) -> Finding:
         daily = positive_shares(each).to_frame("share")
         cases.append(Case(each.dataset, _CASE, of_means(lambda x: x["share"] - 0.5, daily)))
     positive = 0.5 + cases[0].estimate.value
-    return Finding("positive-effects", positive > 0.5, f"{positive:.0%} of them are.", cases)
+    evidence = f"{positive:.0%} of them are positive."
+    return Finding("positive-effects", positive > 0.5, evidence, cases)
