@@ -55,7 +55,9 @@ def gains(run: Run) -> Exhibits:
             {share(x.value > 0 for x in distance.values())} data sets. In portfolio variance, the
             complex ones gain more on {share(x.value < 0 for x in risk.values())}. That is no merit
             of theirs: most of them give poor portfolios under the random walk, which leaves more
-            to gain. Nor does MHAR-A suit them better than MHAR-B does.
+            to gain. Nor does MHAR-A, on average, suit them better than MHAR-B does. The result in
+            distance belongs to the textbook forms: on `us50` it is lost with
+            [the corrected ones](#what-the-corrections-change).
         """
 
 

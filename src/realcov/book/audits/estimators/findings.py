@@ -109,7 +109,7 @@ def _cases(name: str, each: Losses) -> Iterator[tuple[str, Iterable[Case]]]:
 
 def cases(samples: Iterable[tuple[str, Losses]]) -> dict[str, list[Case]]:
     """By the finding's key. Each sample comes with the name of its data set."""
-    found = defaultdict(list)
+    found: defaultdict[str, list[Case]] = defaultdict(list)
     for name, losses in samples:
         for key, own in _cases(name, losses):
             found[key].extend(own)

@@ -7,13 +7,14 @@ from realcov.book.audits.estimators.every_day import gain_from_cash
 from realcov.book.audits.estimators.experiment import CASH, MHARS
 from realcov.book.audits.estimators.run import Run
 from realcov.book.grading import Verdict
+from realcov.report.markup import share
 
 
 def answer(run: Run, verdicts: Mapping[str, Verdict]) -> str:
     effect = {key: each.effect for key, each in verdicts.items()}
     described = verdicts["simple-gain-most"].as_described
     assert described is not None
-    wins = sum(x.as_run.risk.mean().idxmin() == ("MHAR-A", "MRC") for x in run.outcomes.values())
+    wins = [x.as_run.risk.mean().idxmin() == ("MHAR-A", "MRC") for x in run.outcomes.values()]
     levels = run.main.levels.loc[MHARS]
     _, members = run.means_and_members
     errors = truth.errors_and_grids(run.setting.seed)[0]["Noise"]
@@ -21,14 +22,15 @@ def answer(run: Run, verdicts: Mapping[str, Verdict]) -> str:
         **At five minutes a cleverer estimator hardly helps, and one day cannot tell.** The thesis's
         closing advice, MHAR on a simple estimator, carries over. With those, even the weakest MHAR
         model saves {effect["mhar-helps-simple"]} of the random walk's distance from the outcome.
-        They also gain more from MHAR than complex estimators do, by {effect["simple-gain-most"]}.
-        That is far less than in the thesis, and the reverse holds for portfolios. It is
-        {described.effect} if POET has its proper scale, which we infer that it lacked there.
+        They also gain more from MHAR than complex estimators do, by {effect["simple-gain-most"]},
+        which is far less than in the thesis. That counts POET as far too small, as we infer that
+        it was there; on its proper scale the gap is {described.effect}. For portfolios, the
+        complex estimators gain more.
 
         The thesis's rankings of portfolios fare worse. Its best pair, MHAR-A with MRC, is the best
-        on {wins} of our {len(run.outcomes)} data sets, and MHAR-A is about as good as MHAR-B. The
-        weakest MHAR model saves {effect["mhar-beats-rw"]} of the random walk's portfolio variance,
-        but that verdict turns on how we repair singular matrices.
+        on {share(wins)} data sets, and on average MHAR-A is about as good as MHAR-B. The weakest
+        MHAR model saves {effect["mhar-beats-rw"]} of the random walk's portfolio variance, but that
+        verdict turns on how we repair singular matrices.
 
         On `us50`, the 90% confidence set keeps {members[CASH].sum()} of the {len(members)}
         portfolios. Merely holding half of the wealth in cash gives {gain_from_cash(run.main):.0%}
