@@ -93,9 +93,9 @@ def answer(evidence: Evidence, verdicts: Mapping[str, Verdict]) -> str:
     return f"""
         **The other correlations know a little, and the thesis's small model gets it.** One day
         ahead, MHAR-X saves {verdicts["mhar-x-leads"].effect} of its best rival's correlation loss.
-        It beats the scalar model on stocks, and not on currencies. No gain is shown in the
-        covariance matrix, where it saves {verdicts["covariance-gain"].effect} of the scalar model's
-        loss over 1 to 22 days.
+        At that horizon it beats the scalar model on stocks, and not on currencies. No gain is shown
+        in the covariance matrix, where it saves {verdicts["covariance-gain"].effect} of the scalar
+        model's loss over 1 to 22 days.
 
         The lasso on all cross-effects saves {gain(evidence, "MHAR lasso", 1)} of the scalar model's
         correlation loss at one day. At 22 days it falls behind, with a saving of
