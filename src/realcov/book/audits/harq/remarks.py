@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import pandas as pd
 
 from realcov.book.audits.harq.findings import STRONG
+from realcov.book.audits.harq.forecasts import rolling_qlike
 from realcov.book.audits.harq.run import Design, Run, possible
 from realcov.book.exhibits import Exhibits, Table
 from realcov.book.grading import Verdict
@@ -121,6 +122,8 @@ def answer(run: Run, verdicts: Mapping[str, Verdict]) -> str:
     one_day = verdicts["qlike-loss"].rivals
     excess = -verdicts["quarticity-adds-little"].effect.value
     clear = [effect.low > 0 for effect in verdicts["log-har-beats-harq"].rivals.values()]
+    expanding = 1 - run.ratios.loc[(1, "sp500", "QLIKE", "expanding"), "HARQ"]
+    rolling = rolling_qlike(run, 1).loc["HARQ"].dropna()
     behind = listing(f"`{name}`" for name, effect in longer.samples.items() if effect.value < 0)
     return f"""
         **The logarithm helps, and a square does the work of quarticity.** One day ahead, log-HAR
@@ -135,7 +138,9 @@ def answer(run: Run, verdicts: Mapping[str, Verdict]) -> str:
         {longer.rival} is behind on {behind}, and saves {longer.samples["us9"]} on `us9`.
 
         One day ahead, the thesis finds HAR better than both by QLIKE. We find that for HARP, of
-        whose loss HAR saves {one_day["HARP"]}. We do not find it for HARQ, at {one_day["HARQ"]},
-        but most of those days are from `sp500`, on which HARQ was introduced. Whether they beat
-        HAR by MSE, as the thesis finds, our intervals are too wide to tell.
+        whose loss HAR saves {one_day["HARP"]}. We do not find it for HARQ, at {one_day["HARQ"]}.
+        That is because of `sp500`, on which HARQ was introduced: with an expanding window it saves
+        {expanding:.0%} there. With a rolling one, HAR is ahead on {share(rolling > 1)} data sets.
+        The thesis also finds both ahead of HAR by MSE, and there our intervals are too wide to
+        tell.
     """
