@@ -78,7 +78,7 @@ def answer(run: Run, verdicts: Mapping[str, Verdict]) -> str:
         {_row(variances, horizons)}
         {_row(weights, horizons)}
 
-        The leads are small, and none holds at every horizon. Ahead of our choice are
+        The leads are small, and no choice has the lowest loss at every horizon. Ahead of ours are
         {exceptions(matrices, horizons)} for matrices, and {exceptions(variances, horizons)} for
         variances. Only the first row was declared before the test, and its interval holds zero.
         `blend` missed our aim of {1 - AIM:.0%} there, and also on variances, where it saves
