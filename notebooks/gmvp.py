@@ -222,8 +222,7 @@ for loss in ["weight_mse", "excess_variance"]:
 # %% tags=["remove-input"]
 chapter.show(accuracy.loss_picture(run), accuracy.loss_tables(run))
 chapter.show(remarks.risk(run), findings.of_variance(run))
-found = [*findings.of_closeness(run), *findings.of_dynamics(run)]
-chapter.show(found, remarks.closeness(run, found), remarks.dynamics(run, found))
+chapter.show(remarks.closeness(run), remarks.dynamics(run))
 chapter.compare_patterns()
 
 # %% [markdown]
@@ -252,8 +251,7 @@ print(performance[["turnover", "deviation", "diversification", "fee_5"]].round(4
 
 # %% tags=["remove-input"]
 chapter.show(trading.turnover_picture(run), trading.performance_tables(run))
-earnings = list(findings.of_earnings(run))
-chapter.show(findings.of_trading(run), earnings, remarks.costs(run, earnings))
+chapter.show(findings.of_trading(run), remarks.earnings(run))
 
 # %% [markdown]
 # ### When does the direct route pay?

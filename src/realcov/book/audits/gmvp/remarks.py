@@ -5,7 +5,13 @@ from collections.abc import Mapping, Sequence
 import pandas as pd
 
 from realcov.book.audits.gmvp.evidence import DCD_MEAN, DIRECT_MEAN, scored_losses
-from realcov.book.audits.gmvp.findings import MHAR_X, route_means
+from realcov.book.audits.gmvp.findings import (
+    MHAR_X,
+    of_closeness,
+    of_dynamics,
+    of_earnings,
+    route_means,
+)
 from realcov.book.audits.gmvp.run import BASELINE, CONVENTIONAL, DIRECT, ECONOMIC, SIZE, Run
 from realcov.book.cases import Case, best_rival, by_dataset, by_rival, duels, pooled
 from realcov.book.exhibits import Exhibits, Finding
@@ -54,7 +60,9 @@ def _cases(findings: Sequence[Finding], key: str) -> Sequence[Case]:
     return next(finding.cases for finding in findings if finding.key == key)
 
 
-def closeness(run: Run, findings: Sequence[Finding]) -> Exhibits:
+def closeness(run: Run) -> Exhibits:
+    findings = list(of_closeness(run))
+    yield from findings
     if run.setting.is_book:
         cases = _cases(findings, "all-closer")
         yield f"""
@@ -68,7 +76,9 @@ def closeness(run: Run, findings: Sequence[Finding]) -> Exhibits:
         """
 
 
-def dynamics(run: Run, findings: Sequence[Finding]) -> Exhibits:
+def dynamics(run: Run) -> Exhibits:
+    findings = list(of_dynamics(run))
+    yield from findings
     if run.setting.is_book:
         cases = _cases(findings, "mhar-x-leads")
         rivals = by_rival(cases)
@@ -96,7 +106,9 @@ def _both_readings(finding: Finding) -> str:
     return f"| {_EARNINGS[finding.key]} | {as_run} | {as_described} |"
 
 
-def costs(run: Run, findings: Sequence[Finding]) -> Exhibits:
+def earnings(run: Run) -> Exhibits:
+    findings = list(of_earnings(run))
+    yield from findings
     if run.setting.is_book:
         saved = route_means(run, CONVENTIONAL) - route_means(run, DIRECT)
         yearly = DAYS_A_YEAR * COST * saved.loc["dow10", "turnover"]
