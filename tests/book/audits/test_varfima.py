@@ -85,7 +85,7 @@ def test_a_further_data_set_has_the_declared_design(run):
     short = further_experiment("short", run.stocks, (1, 10))
     assert short.first_day == run.stocks.dates[200]
     assert [column.method for column in short.columns] == ["One step", "Iterated"]
-    assert short.corrected.fit_days("From data").nunique() == 1
+    assert short.corrected.fit_days("Correction from data").nunique() == 1
     measures = realized_measures(simulate_market(2, 1500, bars=5).intraday, ["rc"])
     long = further_experiment("long", measures, (1, 10))
     assert long.first_day == measures.dates[1000]

@@ -24,7 +24,7 @@ TRANSFORMED = [LEAD, "VARFIMA-Log", "HAR-Cholesky", "HAR-Log"]
 WISHART = ["WAR", "WAR-HAR"]
 OF_RETURNS = ["DCC", "FIDCC"]
 MODELS = [*TRANSFORMED, *WISHART, *OF_RETURNS]
-CORRECTIONS = {"From theory": "theory", "From data": "data"}
+CORRECTIONS = {"Correction from theory": "theory", "Correction from data": "data"}
 LAGS = (1, 5, 10, 20)
 SELDOM = 120  # days between the fits that are too slow to make at every origin
 

@@ -111,7 +111,8 @@ def residuals_correlate(run: Run) -> Exhibits:
     cases = [Case(x.dataset, _CASE, beyond_the_critical_value(x)) for x in run.experiments]
     yield Finding("ljung-box", chdtrc(freedom, statistic) < SIZE, evidence, cases)
     yield f"""
-        {evidence} This test too rejects more often when the size of the errors changes over time.
+        {evidence} The test rejects above {chdtri(freedom, SIZE):,.0f}. It does so too often when
+        the size of the errors changes over time, as it does here.
     """
 
 

@@ -86,7 +86,8 @@ def outlying_samples(run: Run) -> Exhibits:
     groups = run.by_dataset()
     yield _exchange_rates(groups["fx5"][0])
     yield f"""
-        **On the two short samples HAR is ahead at ten days.** March and April 2020 rule both.
+        **On the two short samples HAR is ahead at ten days.** March and April 2020 rule both,
+        but do not explain that.
         {_in_the_pandemic("b3", groups["b3"])} {_in_the_pandemic("nse49", groups["nse49"])}
     """
 
@@ -104,7 +105,8 @@ def answer(run: Run, verdicts: Mapping[str, Verdict]) -> str:
         {by_root} by the root mean square, which it names. Over {len(leads.samples)} data sets it
         saves {leads.rivals["HAR-Cholesky"]} of HAR's mean norm, and
         {leads.as_described.rivals["HAR-Cholesky"]} of its root mean square. At ten days, where the
-        paper finds the clearest gap, it saves {effect["beats-har"]} of HAR's mean norm.
+        paper finds the clearest gap, it saves {effect["beats-har"]} of HAR's mean norm. Its lead
+        over VARFIMA on the matrix logarithm is uncertain too: {leads.rivals["VARFIMA-Log"]}.
 
         The broader findings carry over. Intraday data save {effect["intraday"]} of the mean norm of
         daily models, and iterating saves {effect["iterated"]} of a direct forecast's. Neither is
