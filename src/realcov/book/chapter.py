@@ -134,13 +134,16 @@ class Chapter:
         """
         self._cluster.close()
         grading = self._grading
-        grades, evidence, patterns = grading.grades(), grading.evidence(), grading.patterns()
+        grades = grading.grades()
+        evidence = grading.evidence()
+        rivals = grading.rivals()
+        patterns = grading.patterns()
         if self._setting.is_book:
             update_display(_markdown(answer(run, grading.verdicts)), raw=True, display_id=_ANSWER)
         tested = [grade for grade in grades if grade.id in grading.seen]
         opening = ""
         if len(evidence):
-            figure = forest_plot(tested, evidence, grading.contrasts)
+            figure = forest_plot(tested, evidence, rivals, grading.contrasts)
             forest = Picture("The evidence", figure, FOREST_CAPTION)
             update_display(_image(forest), raw=True, metadata=_alt(forest), display_id=_FOREST)
             opening = self._figure_caption(forest)["text/html"]
@@ -154,7 +157,11 @@ class Chapter:
             scoreboard.notes(tested, "not available"),
             scoreboard.notes(absent, "not available", anchors=True),
         ]
-        frames = {"claims.csv": grades_frame(grades), "evidence.csv": evidence}
+        frames = {
+            "claims.csv": grades_frame(grades),
+            "evidence.csv": evidence,
+            "rivals.csv": rivals,
+        }
         if len(patterns):
             frames["patterns.csv"] = patterns
         files = [f"{self.name}.ipynb", *frames, "provenance.json"]

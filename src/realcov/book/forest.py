@@ -9,6 +9,7 @@ import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
@@ -21,19 +22,25 @@ from realcov.report.style import WIDTH, styled
 FOREST_CAPTION = (
     "Each marker is the effect on one data set, and its area is that data set's weight. The bar is "
     "the 90% interval of their weighted mean, and the diamond is the study's own effect. Where a "
-    "finding has several rivals or conditions, all are drawn against the one that is named. A "
-    "finding is right if its bar lies right of zero, or wholly in the grey where it has a margin."
+    "finding has several rivals or conditions, markers and bar are against the one that is named, "
+    "and a thin line gives the interval against them all. A finding is right if bar and line lie "
+    "right of zero, or wholly in the grey where it has a margin."
 )
 _PLAIN_INK = "#555555"
 _INK = {SUPPORTED: "#00694d", NOT_SUPPORTED: "#a84300"}
 _GREY = "#e4e4e4"
 _PUBLISHED: dict[str, Any] = {"marker": "D", "ls": "", "color": "black", "mfc": "white", "ms": 6}
 _SHARES = [0.02, 0.1, 0.5, 2, 10]
-_WHOLE_WEIGHT, _LEAST_WEIGHT = 11.0, 2.5  # the markers' sizes, in points
+_LARGEST_MARKER = 12.0  # points, for all the weight
+_SMALLEST_MARKER = 3.5
+_SIDE_ROOM = 0.15  # inches, since small text is wider in some formats than in others
 
 
 def forest_plot(
-    grades: Sequence[Grade], evidence: pd.DataFrame, contrasts: Mapping[str, Contrast]
+    grades: Sequence[Grade],
+    evidence: pd.DataFrame,
+    rivals: pd.DataFrame,
+    contrasts: Mapping[str, Contrast],
 ) -> Figure:
     """A row for each finding that has an effect, and a panel for each unit."""
     by_unit: dict[str, list[Grade]] = {"": []}
@@ -43,16 +50,17 @@ def forest_plot(
     by_unit = {unit: rows for unit, rows in by_unit.items() if rows}
     drawn = [grade for rows in by_unit.values() for grade in rows]
     samples = evidence[(evidence["case"] == ALL) & evidence["id"].isin([x.id for x in drawn])]
-    has_rivals = evidence.groupby("id")["rival"].nunique() > 1
     heights = [len(rows) for rows in by_unit.values()]
     with styled():
-        figure = Figure((WIDTH, 0.7 + 0.52 * sum(heights) + 0.5 * len(heights)))
+        size = (WIDTH, 0.7 + 0.52 * sum(heights) + 0.5 * len(heights))
+        figure = Figure(size, layout=ConstrainedLayoutEngine(w_pad=_SIDE_ROOM))
         panels = figure.subplots(len(heights), squeeze=False, height_ratios=heights)[:, 0]
         for axes, (unit, rows) in zip(panels, by_unit.items(), strict=True):
             for place, grade in enumerate(rows):
+                own_rivals = rivals[rivals["id"] == grade.id]
                 _draw_samples(axes, place, samples[samples["id"] == grade.id])
-                _draw_pooled(axes, place, grade)
-                _write_verdict(axes, place, grade, has_rivals[grade.id])
+                _draw_pooled(axes, place, grade, own_rivals)
+                _write_verdict(axes, place, grade, has_rivals=len(own_rivals) > 1)
             _label_findings(axes, rows)
             _label_effects(axes, unit)
             for place, grade in enumerate(rows):
@@ -65,17 +73,19 @@ def _draw_samples(axes: Axes, place: int, samples: pd.DataFrame) -> None:
     """The heaviest first, so that none is hidden."""
     for sample in samples.sort_values("days", ascending=False).itertuples():
         weight = sample.days / samples["days"].sum()
-        size = max(_WHOLE_WEIGHT * np.sqrt(weight), _LEAST_WEIGHT)
+        size = max(_LARGEST_MARKER * np.sqrt(weight), _SMALLEST_MARKER)
         look = dataset_look(sample.dataset)
-        axes.plot(sample.effect, place - 0.2, ls="", ms=size, mec="white", mew=0.3, **look)
+        axes.plot(sample.effect, place - 0.2, ls="", ms=size, mec="white", mew=0.2, **look)
 
 
-def _draw_pooled(axes: Axes, place: int, grade: Grade) -> None:
+def _draw_pooled(axes: Axes, place: int, grade: Grade, rivals: pd.DataFrame) -> None:
     ink = _INK.get(grade.verdict, _PLAIN_INK)
     height = place + 0.18
     if grade.low:
-        bounds = [float(grade.low), float(grade.high)]
-        axes.plot(bounds, [height] * 2, "-", color=ink, linewidth=3, solid_capstyle="butt")
+        against_all = [float(grade.low), float(grade.high)]
+        against_one = rivals[["low", "high"]].to_numpy()[rivals["effect"].argmin()]
+        axes.plot(against_all, [height] * 2, "-", color=ink, linewidth=0.8)
+        axes.plot(against_one, [height] * 2, "-", color=ink, linewidth=3, solid_capstyle="butt")
     axes.plot(float(grade.effect), height, "|", color=ink, ms=10, mew=2)
     if grade.published_effect:
         axes.plot(float(grade.published_effect), height, **_PUBLISHED)
@@ -117,6 +127,7 @@ def _label_effects(axes: Axes, unit: str) -> None:
     axes.axvline(0, ls="-", color=_PLAIN_INK, linewidth=0.7, zorder=1.5)
     if unit:
         axes.set_xlabel(f"Effect, {unit}")
+        axes.locator_params("x", nbins=5)
         return
     if np.abs(axes.get_xlim()).max() > 0.15:
         axes.set_xscale("symlog", linthresh=0.02, linscale=0.7)

@@ -18,6 +18,7 @@ from realcov.report.markup import listing
 from realcov.report.tables import label
 
 EVIDENCE_COLUMNS = ["id", "dataset", "case", "effect", "low", "high", "rival", "days"]
+RIVAL_COLUMNS = ["id", "rival", "effect", "low", "high"]
 PATTERN_COLUMNS = ["table", "item", "published", "ours"]
 
 
@@ -145,6 +146,15 @@ class Grading:
             for row in self._evidence.get(id_, [])
         ]
         return pd.DataFrame(rows, columns=EVIDENCE_COLUMNS)
+
+    def rivals(self) -> pd.DataFrame:
+        """The layout of ``rivals.csv``: the pooled effect against each rival by itself."""
+        rows = [
+            (f"{self._setting.info.name}.{key}", rival, *effect)
+            for key, judged in self.verdicts.items()
+            for rival, effect in judged.rivals.items()
+        ]
+        return pd.DataFrame(rows, columns=RIVAL_COLUMNS)
 
     def patterns(self) -> pd.DataFrame:
         """The layout of ``patterns.csv``: losses over the baseline's, theirs and ours."""

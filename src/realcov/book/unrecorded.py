@@ -11,6 +11,7 @@ from realcov.io.unrecorded import is_as_old
 _RESULTS = (
     "claims.csv",
     "evidence.csv",
+    "rivals.csv",
     "patterns.csv",
     "provenance.json",
     "table_*.csv",

@@ -42,13 +42,18 @@ def _headlines(chapter: str, grades: list[Grade]) -> list[Grade]:
     return [by_id[f"{chapter}.{key}"] for key in CHAPTERS[chapter].headlines]
 
 
+def _of_all_chapters(root: Path, file: str) -> pd.DataFrame:
+    frames = [pd.read_csv(results_folder(root, name) / file) for name in CHAPTERS]
+    return pd.concat(filter(len, frames))
+
+
 def forest(root: Path) -> str:
     grades = [g for name, own in committed_grades(root).items() for g in _headlines(name, own)]
     if not any(grade.effect for grade in grades):
         return "This run gave no effect to show."
-    files = [results_folder(root, name) / "evidence.csv" for name in CHAPTERS]
-    evidence = pd.concat(filter(len, map(pd.read_csv, files)))
-    figure = forest_plot(grades, evidence, _contrasts(root))
+    evidence = _of_all_chapters(root, "evidence.csv")
+    rivals = _of_all_chapters(root, "rivals.csv")
+    figure = forest_plot(grades, evidence, rivals, _contrasts(root))
     about = "The effects of the headline findings, with their intervals"
     return f"{image(figure, about)}\n\n{raw(f'<p class=legend>{FOREST_CAPTION}</p>')}"
 
