@@ -9,6 +9,11 @@ from realcov.book.project import ROOT
 from realcov.datasets.registry import dataset
 
 
+def note_of(cli, claim_id):
+    entries = parse_string(cli("cite", claim_id)[1], "bibtex").entries
+    return entries[f"realcov:{claim_id}"].fields["note"]
+
+
 def test_the_book_and_its_citation_file_have_this_version(cli):
     assert __version__ in parse_string(cli("cite")[1], "bibtex").entries["realcov"].fields["note"]
     assert f"\nversion: {__version__}\n" in (ROOT / "CITATION.cff").read_text("utf-8")
@@ -30,13 +35,20 @@ def test_a_claim_brings_its_paper_value_verdict_and_data(cli):
 
 def test_a_finding_brings_its_effect_and_interval(cli):
     grade = next(g for g in committed_grades(ROOT)["harq"] if g.id == "harq.log-har-beats-har")
-    note = (
-        parse_string(cli("cite", grade.id)[1], "bibtex")
-        .entries[f"realcov:{grade.id}"]
-        .fields["note"]
-    )
+    note = note_of(cli, grade.id)
     for number in (grade.effect, grade.low, grade.high):
         assert rf"{abs(float(number)) * 100:.1f}\%" in note
+
+
+def test_a_finding_brings_its_answer_on_the_own_data_only_where_we_have_them(cli):
+    assert "own data: holds" in note_of(cli, "semicovariance.fit")
+    assert "own data" not in note_of(cli, "harq.log-har-beats-har")
+
+
+def test_a_finding_with_several_rivals_names_the_one_that_sets_it(cli):
+    grade = next(g for g in committed_grades(ROOT)["varfima"] if g.id == "varfima.leads")
+    assert f"set by {grade.rival}, pooled over " in note_of(cli, grade.id)
+    assert "set by" not in note_of(cli, "harq.log-har-beats-har")
 
 
 def test_the_address_is_given_only_where_it_is_known(cli, monkeypatch, tmp_path):
