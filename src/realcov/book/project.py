@@ -63,7 +63,7 @@ CHAPTERS = {
             "chen",
             ("b3", "sp500", "oxford_man", "dow10"),
             False,
-            ("log-har-beats-both",),
+            ("log-har-beats-both", "harp-stands-in"),
             further=("fx5", "dow30_rv", "us9", "banks", "nse49"),
         ),
         ChapterInfo(
@@ -72,7 +72,7 @@ CHAPTERS = {
             "chen",
             ("dow10", "banks"),
             False,
-            ("mhar-x-leads", "cross-effects"),
+            ("mhar-x-leads", "covariance-gain"),
             further=("us9", "fx5", "b3", "nse49"),
         ),
         ChapterInfo(
@@ -90,7 +90,7 @@ CHAPTERS = {
             "platenkamp2020",
             ("dow10",),
             True,
-            ("beats-ols",),
+            ("beats-ols", "crisis-short-window"),
             further=("dow30_rv", "b3", "banks", "us9", "fx5", "nse49"),
         ),
         ChapterInfo(
