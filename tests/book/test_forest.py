@@ -4,7 +4,7 @@ import pytest
 from realcov.book.claims import Grade
 from realcov.book.contrasts import Contrast
 from realcov.book.forest import forest_plot
-from realcov.book.looks import dataset_look
+from realcov.book.looks import dataset_dots, dataset_look
 
 
 @pytest.fixture
@@ -38,3 +38,13 @@ def test_markers_are_against_one_rival_and_their_areas_are_their_weights(lines):
 def test_the_bar_is_against_that_rival_and_a_thinner_line_against_all(lines):
     widths = {tuple(line.get_xdata()): line.get_linewidth() for line in lines}
     assert widths[0.02, 0.06] > widths[-0.03, 0.07]
+
+
+def test_a_dot_plot_gives_a_data_set_the_look_that_it_has_in_a_forest():
+    ratios = pd.DataFrame({"b3, pooled": [0.5, 3.0], "dow10": [0.9, 1.1]}, ["near", "far"])
+    figure = dataset_dots(ratios, "Ratio", most=2)
+    dots, arrowheads, *_ = figure.axes[0].lines
+    key = figure.legends[0].legend_handles[0]
+    look = dataset_look("b3")
+    assert {line.get_color() for line in (dots, arrowheads, key)} == {look["color"]}
+    assert [line.get_marker() for line in (dots, arrowheads)] == [look["marker"], ">"]

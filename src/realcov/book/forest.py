@@ -1,7 +1,7 @@
 """The forest plot: each finding's effect on each data set, and pooled."""
 
 from collections.abc import Mapping, Sequence
-from textwrap import fill, shorten
+from textwrap import fill, wrap
 from typing import Any
 
 import numpy as np
@@ -96,7 +96,7 @@ def _draw_pooled(axes: Axes, place: int, grade: Grade, rivals: pd.DataFrame) -> 
 def _write_verdict(axes: Axes, place: int, grade: Grade, has_rivals: bool) -> None:
     notes = [f"{grade.own_data} on its own data"] if grade.own_data else []
     if has_rivals:
-        notes.append(shorten(f"set by {grade.rival}", 30, placeholder="…"))
+        notes += wrap(f"set by {grade.rival}", 30, break_on_hyphens=False)
     verdict = ", ".join(filter(None, [grade.verdict, grade.remark]))
     top = place - 0.11 * len(notes)
     beside: dict[str, Any] = {"transform": axes.get_yaxis_transform(), "va": "center"}

@@ -2,6 +2,11 @@
 
 from typing import Any
 
+import numpy as np
+from matplotlib.figure import Figure
+
+from realcov.report import figures
+
 _LOOKS = {
     "b3": ("#009E73", "^"),
     "banks": ("#CC79A7", "v"),
@@ -19,6 +24,13 @@ _OF_A_READER = ("#555555", "o")
 
 
 def dataset_look(name: str) -> dict[str, Any]:
-    """As keywords for matplotlib's ``plot``."""
-    colour, marker = _LOOKS.get(name, _OF_A_READER)
+    """As keywords for matplotlib's ``plot``. A part, such as "b3, pooled", looks like the whole."""
+    colour, marker = _LOOKS.get(name.partition(",")[0], _OF_A_READER)
     return {"color": colour, "marker": marker}
+
+
+def dataset_dots(
+    frames: figures.Frames, xlabel: str, *, level: float = 1, most: float = np.inf
+) -> Figure:
+    """A dot plot with a column per data set."""
+    return figures.dots(frames, xlabel, level=level, most=most, look_of=dataset_look)

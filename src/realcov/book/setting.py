@@ -46,6 +46,13 @@ class Setting:
     def seed(self) -> int:
         return int(self.parameters["seed"])
 
+    def without_faulty(self, name: str) -> Measures:
+        """A data set without any series that seems faulty: SPY in ``banks`` is so on some days."""
+        measures = self.samples.load(name)
+        if name == "banks":
+            return measures.select([asset for asset in measures.assets if asset != "SPY"])
+        return measures
+
     def groups(self, name: str, size: int) -> dict[str, Measures]:
         """A further data set in fixed groups of `size` assets, named as in "ADANIPORTS to BPCL".
 

@@ -1,7 +1,7 @@
 """The chapters' figures of tables. Each function returns a matplotlib figure in our style."""
 
 import io
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, TypeAlias
 
@@ -14,6 +14,7 @@ from matplotlib.ticker import NullFormatter
 
 from realcov.report.style import COLOURS, MARKERS, STYLE, WIDTH, styled
 
+_LEGEND_LETTERS = 84  # that fit across a figure, beside their markers
 Frames: TypeAlias = pd.DataFrame | pd.Series | Mapping[str, pd.DataFrame | pd.Series]
 
 
@@ -64,13 +65,17 @@ def _panels(
         drawn = [each for axes, _ in panels for each in (*axes.lines, *axes.containers)]
         keys = {each.get_label()[1:]: each for each in drawn if each.get_label().startswith(" ")}
         if len(keys) > 1:
-            across = min(len(keys), 5 if max(map(len, keys)) < 18 else 4)
+            across = min(len(keys), 5, max(1, _LEGEND_LETTERS // max(map(len, keys))))
             figure.legend(keys.values(), keys, loc="outside upper center", ncols=across)
 
 
 def _key(name: object) -> str:
     """Marks an artist for the legend, which would skip a name that starts with an underscore."""
     return f" {name}"
+
+
+def _look(position: int) -> dict[str, Any]:
+    return {"color": COLOURS[position % 8], "marker": MARKERS[position % 8]}
 
 
 def _log_axis(axes: Axes, which: str) -> None:
@@ -158,11 +163,17 @@ def bars(frames: Frames, ylabel: str, xlabel: str = "", *, height: float = 2.3) 
 
 
 def dots(
-    frames: Frames, xlabel: str, *, level: float | None = None, most: float = np.inf
+    frames: Frames,
+    xlabel: str,
+    *,
+    level: float | None = None,
+    most: float = np.inf,
+    look_of: Callable[[str], dict[str, Any]] | None = None,
 ) -> Figure:
     """A row per row, a marker per column, and the panels side by side.
 
-    A value above `most` is drawn there, as an arrowhead.
+    A value above `most` is drawn there, as an arrowhead. `look_of` gives a column's colour and
+    marker by its name.
     """
     titled = frames if isinstance(frames, Mapping) else {"": frames}
     rows = list(dict.fromkeys(name for frame in titled.values() for name in frame.index))
@@ -172,9 +183,9 @@ def dots(
         for axes, frame in panels:
             places = np.arange(len(rows))
             for name, series in frame.reindex(rows).items():
-                i, far = names.index(name), (series > most).to_numpy()
-                look: dict[str, Any] = {"color": COLOURS[i % 8], "mfc": "none"}
-                axes.plot(series.mask(far), places, MARKERS[i % 8], label=_key(name), **look)
+                look = look_of(str(name)) if look_of else _look(names.index(name))
+                far = (series > most).to_numpy()
+                axes.plot(series.mask(far), places, ls="", mfc="none", label=_key(name), **look)
                 axes.plot(np.full(far.sum(), most), places[far], ">", color=look["color"])
             if level is not None:
                 axes.axvline(level, color="#555555", linewidth=0.7)

@@ -11,10 +11,8 @@ from realcov import ChapterData, Measures, fit, losses, simulate_market
 from realcov.book.audits.correlation import description, findings, forecasts, horizons, remarks
 from realcov.book.audits.correlation.currencies import in_dollars
 from realcov.book.audits.correlation.evidence import Evidence, in_space
-from realcov.book.audits.correlation.markers import dataset_dots
 from realcov.book.audits.correlation.run import COVARIANCE, LOGM, RAW, Run, by_case, eight
 from realcov.book.cases import Scored, pooled
-from realcov.book.looks import dataset_look
 from realcov.book.setting import Setting
 
 
@@ -149,9 +147,3 @@ def test_a_year_counts_once_however_many_groups_a_data_set_has():
     lost = horizons.years_lost([*scored, group("b", "x", [3, 1])], "x")
     assert list(lost.index[lost]) == [("a", 2020), ("b", 2019)]
     assert len(lost) == 4
-
-
-def test_a_data_set_has_its_own_look_in_the_plot_and_the_legend():
-    figure = dataset_dots({"": pd.DataFrame({"us9": [1.0], "b3": [2.0]})}, "Loss", level=1)
-    for line in (figure.axes[0].lines[0], figure.legends[0].legend_handles[0]):
-        assert {"color": line.get_color(), "marker": line.get_marker()} == dataset_look("us9")

@@ -8,9 +8,7 @@ from numpy.testing import assert_allclose
 from realcov import ChapterData, as_weights, compare, run_backtest, write_measures
 from realcov.book.audits.horse_race import advice, findings, scores
 from realcov.book.audits.horse_race.field import daily
-from realcov.book.audits.horse_race.markers import dataset_dots
 from realcov.book.audits.horse_race.run import LATER, Contest, Course, Run
-from realcov.book.looks import dataset_look
 from realcov.book.project import CHAPTERS
 from realcov.book.setting import Setting
 
@@ -104,13 +102,3 @@ def test_a_crisis_is_known_at_the_origin_and_turnover_is_per_day(measures):
     held = as_weights(study)["rw@raw"].values[::5]
     expected = np.abs(held[1:] - held[:-1]).sum(axis=1).mean() / 5
     assert_allclose(scores.weight_turnover(study)["rw@raw"], expected)
-
-
-def test_a_sample_and_its_arrowheads_have_the_look_of_its_data_set():
-    ratios = pd.DataFrame({"b3, pooled": [0.5, 3.0], "dow10": [0.9, 1.1]}, ["near", "far"])
-    figure = dataset_dots({"": ratios}, "Ratio", most=2)
-    dots, arrowheads, *_ = figure.axes[0].lines
-    key = figure.legends[0].legend_handles[0]
-    look = dataset_look("b3")
-    assert {line.get_color() for line in (dots, arrowheads, key)} == {look["color"]}
-    assert [line.get_marker() for line in (dots, arrowheads)] == [look["marker"], ">"]

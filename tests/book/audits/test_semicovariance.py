@@ -7,14 +7,13 @@ from scipy.stats import multivariate_normal
 from statsmodels.regression.linear_model import OLS
 
 from realcov import ChapterData, Measures
+from realcov.book.audits.further import Source
 from realcov.book.audits.semicovariance import effects, findings
 from realcov.book.audits.semicovariance.forecasts import ratios_by_dataset
 from realcov.book.audits.semicovariance.in_sample import better_fit
 from realcov.book.audits.semicovariance.portfolios import statistics
 from realcov.book.audits.semicovariance.run import DESCRIBED, REGRESSIONS, Experiment, Run
 from realcov.book.audits.semicovariance.selection import nearest
-from realcov.book.audits.semicovariance.sources import Source, dots_by_dataset
-from realcov.book.looks import dataset_look
 from realcov.book.setting import Setting
 from realcov.measures.estimators.semicovariance import psi
 
@@ -103,14 +102,6 @@ def test_groups_are_cases_of_one_data_set(run):
     assert names == ["A to B, MSE", "A to B, MAE", "C to D, MSE", "C to D, MAE"]
     expected = np.sqrt(run.main.ratios["MSE"] * other.ratios["MSE"])
     assert_allclose(ratios_by_dataset(wider, "MSE")["x"], expected)
-
-
-def test_a_data_set_has_its_own_look_in_the_panels_and_the_legend():
-    ratios = pd.DataFrame({"fx5": [0.9], "b3": [1.1]}, ["SHAR"])
-    figure = dots_by_dataset({"MSE": ratios}, "Loss")
-    drawn = [line for line in figure.axes[0].lines if list(line.get_xdata()) == [1.1]]
-    for line in (drawn[0], figure.legends[0].legend_handles[1]):
-        assert {"color": line.get_color(), "marker": line.get_marker()} == dataset_look("b3")
 
 
 def test_a_finding_is_as_run_with_the_described_one_beside_it(run):

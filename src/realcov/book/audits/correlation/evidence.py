@@ -61,8 +61,7 @@ class Evidence:
         """Samples of five assets, each with the name of its data set."""
         setting = self.run.setting
         if self.run.has_banks:
-            banks = setting.samples.load("banks")
-            yield "banks", banks.select(banks.assets[1:])
+            yield "banks", setting.without_faulty("banks")
         if "us9" in setting.further:
             stocks = setting.samples.load("us9")
             yield "us9", stocks.select(stocks.assets[:STOCKS])

@@ -3,10 +3,10 @@
 import pandas as pd
 
 from realcov.book.audits.correlation.evidence import Evidence
-from realcov.book.audits.correlation.markers import dataset_dots
 from realcov.book.audits.correlation.run import CORRELATION, LOSSES, MONTHLY, Run, daily_losses
 from realcov.book.cases import Case, Effect, Scored, by_dataset, duels, pooled
 from realcov.book.exhibits import Exhibits, Picture, Table
+from realcov.book.looks import dataset_dots
 from realcov.models.registry import get_model
 from realcov.report.markup import days, share
 

@@ -162,11 +162,11 @@ class Run:
 
     @cached_property
     def other_studies(self) -> dict[str, Backtest]:
-        """One day ahead, in ``dcd``. The first asset of ``banks`` is SPY."""
+        """One day ahead, in ``dcd``."""
         banks, models = self.setting.samples.load("banks"), eight("dcd")
         lassos = {label: MONTHLY for label in DYNAMICS if "lasso" in label}
         return {
             "banks with SPY": self.backtest(banks, models),
-            "banks without": self.backtest(banks.select(banks.assets[1:]), models),
+            "banks without": self.backtest(self.setting.without_faulty("banks"), models),
             "All of dow10": self.backtest(self.everything, models, refit_every=lassos),
         }

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from realcov.book.audits.correlation.markers import dataset_dots
 from realcov.book.audits.gmvp.run import BASELINE, LOSSES, MODELS, Run, loss_ratios, rows_of
 from realcov.book.exhibits import Picture, Table
+from realcov.book.looks import dataset_dots
 from realcov.report.markup import listing
 
 
@@ -30,7 +30,7 @@ def loss_picture(run: Run) -> Picture:
         frames[kind] = rows_of(pd.DataFrame(means), MODELS)
     return Picture(
         "Three routes",
-        dataset_dots(frames, f"Loss over that of {BASELINE}", level=1),
+        dataset_dots(frames, f"Loss over that of {BASELINE}"),
         "Means over the portfolios. Left of the line, a model beats the baseline. Equal weights "
         "are only in the tables.",
     )

@@ -94,9 +94,7 @@ class Run:
             groups = self.setting.groups(panel, SIZE).values()
             held = [group.with_returns(returns.open_to_close) for group in groups]
             return dict(zip(ascii_uppercase, held, strict=False))
-        measures = samples.load(panel)
-        if panel == "banks":
-            measures = measures.select(measures.assets[1:])  # the first is the index fund SPY
+        measures = self.setting.without_faulty(panel)
         step = 2 if panel == "us9" else 1  # it is long, and every portfolio takes time
         return {x: measures.select(own) for x, own in circle(measures.assets, step).items()}
 

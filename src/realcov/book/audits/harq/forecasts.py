@@ -4,13 +4,12 @@ from collections.abc import Iterator
 from itertools import product
 
 import pandas as pd
-from matplotlib.lines import Line2D
 
 from realcov.book.audits.harq.description import NO_QUARTICITY, describe
-from realcov.book.audits.harq.run import LOSSES, MODELS, SCHEMES, Design, Run, dataset_of
+from realcov.book.audits.harq.run import LOSSES, MODELS, SCHEMES, Design, Run
 from realcov.book.cases import by_dataset, duels
 from realcov.book.exhibits import Picture, Table
-from realcov.book.looks import dataset_look
+from realcov.book.looks import dataset_dots
 from realcov.report import figures
 from realcov.report.markup import days
 
@@ -62,12 +61,7 @@ def rolling_qlike(run: Run, horizon: int) -> pd.DataFrame:
 
 def loss_picture(run: Run) -> Picture:
     frames = {days(horizon): rolling_qlike(run, horizon) for horizon in run.setting.horizons}
-    figure = figures.dots(frames, "QLIKE over HAR's", level=1)
-    datasets = set(map(dataset_of, run.every_panel))
-    for line in figure.findobj(Line2D):
-        name = str(line.get_label()).strip()
-        if name in datasets:
-            line.set(**dataset_look(name))
+    figure = dataset_dots(frames, "QLIKE over HAR's")
     caption = "Rolling windows. Left of the line, a model beats HAR."
     return Picture("Every model on every data set", figure, caption)
 

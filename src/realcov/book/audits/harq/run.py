@@ -67,10 +67,9 @@ class Run:
         if "oxford_man" in self.panels:  # the thesis's indices and years
             indices = self.panels.pop("oxford_man").between(None, "2019-12-31")
             self.panels |= {name: indices.select([name]) for name in indices.assets}
-        self.every_panel = self.panels | {name: samples.load(name) for name in setting.further}
-        if "banks" in self.every_panel:  # its SPY seems to be faulty on some days
-            banks = self.every_panel["banks"]
-            self.every_panel["banks"] = banks.select([x for x in banks.assets if x != "SPY"])
+        self.every_panel = self.panels | {
+            name: setting.without_faulty(name) for name in setting.further
+        }
         self.first, self.stocks = next(iter(self.panels.items()))
         self.lead = "sp500" if "sp500" in self.panels else self.first
         self.has_quarticity = any(each.has("rq") for each in self.panels.values())

@@ -3,9 +3,9 @@
 import pandas as pd
 
 from realcov.book.audits.horse_race.field import MONTHLY
-from realcov.book.audits.horse_race.markers import dataset_dots
 from realcov.book.audits.horse_race.run import Run, race
 from realcov.book.exhibits import Exhibits, Picture, Table
+from realcov.book.looks import dataset_dots
 from realcov.evaluation.losses import losses
 from realcov.models.of_returns import LEVELLED
 from realcov.models.registry import get_model

@@ -175,11 +175,11 @@ class Run:
 
     def _known_data_sets(self) -> Course:
         samples = self.setting.samples
-        banks, intraday = samples.load("banks"), samples.intraday("b3")
+        intraday = samples.intraday("b3")
         assert intraday is not None
         panels = {
             "dow10": self.stocks,
-            "banks": banks.select(banks.assets[1:]),  # without SPY
+            "banks": self.setting.without_faulty("banks"),
             "b3": samples.load("b3").with_returns(intraday.open_to_close),
         }
         singles = {name: samples.load(name) for name in ("sp500", "oxford_man")}

@@ -7,9 +7,9 @@ import pandas as pd
 
 from realcov._types import Bools
 from realcov.backtest.results import Backtest
-from realcov.book.audits.horse_race.markers import dataset_dots
 from realcov.book.audits.horse_race.run import MOST_ASSETS, Contest, Course, Run
 from realcov.book.exhibits import Exhibits, Picture, Table
+from realcov.book.looks import dataset_dots
 from realcov.models.lags import Lags
 from realcov.portfolio.forecast_weights import weights_of
 from realcov.report import figures
@@ -45,7 +45,7 @@ def picture(contest: Contest) -> Picture:
     frames = {days(h): contest.ratios[h] for h in contest.ratios.columns.unique(0)}
     return Picture(
         contest.title,
-        dataset_dots(frames, f"{contest.about} over that of {baseline}", _FAR),
+        dataset_dots(frames, f"{contest.about} over that of {baseline}", most=_FAR),
         "Each marker is one data set. Left of the line, a model beats the baseline. A filled "
         f"arrowhead is a ratio above {_FAR:g}.",
     )
@@ -133,6 +133,6 @@ def crises(run: Run) -> Exhibits:
         frames = {state: ratios.xs(state, axis=1, level=1) for state in ratios.columns.unique(1)}
         xlabel = f"{contest.about} over that of {ratios.index[0]}"
         caption = f"The same race {days(first)} ahead, split by the state of the market."
-        yield Picture(title, dataset_dots(frames, xlabel, _FAR), caption)
+        yield Picture(title, dataset_dots(frames, xlabel, most=_FAR), caption)
         caption = f"{xlabel}, {days(first)} ahead. Bold is the lowest."
         yield Table(title, ratios, caption, formats=".2f", bold=ratios == ratios.min())

@@ -5,8 +5,8 @@ from typing import Literal
 
 import pandas as pd
 
+from realcov.book.audits.further import Source
 from realcov.book.audits.joint_lasso.run import Errors, Run, on_common_days
-from realcov.book.audits.semicovariance.sources import Source
 from realcov.book.cases import Case, Scored, as_rival, duels
 from realcov.evaluation.estimates import saving
 

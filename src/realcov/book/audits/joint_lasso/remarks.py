@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from statistics import median
 
+from realcov.book.audits.further import Source
 from realcov.book.audits.joint_lasso import effects
 from realcov.book.audits.joint_lasso.run import COMPANY, JOINT, OLS, Run
-from realcov.book.audits.semicovariance.sources import Source
 from realcov.book.cases import by_dataset, pooled
 from realcov.book.claims import printed
 from realcov.book.exhibits import Exhibits

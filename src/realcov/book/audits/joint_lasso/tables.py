@@ -2,12 +2,13 @@
 
 import pandas as pd
 
+from realcov.book.audits.further import mean_over_groups
 from realcov.book.audits.joint_lasso import effects
 from realcov.book.audits.joint_lasso.groups import THESIS
 from realcov.book.audits.joint_lasso.run import JOINT, OLS, SECTORS, Run, rmse
-from realcov.book.audits.semicovariance.sources import dots_by_dataset, mean_over_groups
 from realcov.book.cases import Scored, duels, pooled
 from realcov.book.exhibits import Exhibits, Finding, Picture, Table
+from realcov.book.looks import dataset_dots
 from realcov.models.har import Har
 from realcov.report.markup import listing, share
 
@@ -58,7 +59,7 @@ def whole_sample(run: Run) -> Exhibits:
     ratios = {window: _over_ols(run, window).filter(JOINT, axis=0) for window in run.main.errors}
     yield Picture(
         "Every grouping against OLS",
-        dots_by_dataset(ratios, "RMSE over that of OLS for each stock"),
+        dataset_dots(ratios, "RMSE over that of OLS for each stock"),
         "Left of the line, the Joint Lasso beats OLS.",
     )
     yield Table("4", rmse(run.main.errors), "RMSE on the whole sample, in %².", why=WHY)

@@ -2,9 +2,10 @@
 
 import pandas as pd
 
+from realcov.book.audits.further import mean_over_groups
 from realcov.book.audits.semicovariance.run import DESCRIBED, FIVE, LOSSES, Run
-from realcov.book.audits.semicovariance.sources import dots_by_dataset, mean_over_groups
 from realcov.book.exhibits import Exhibits, Picture, Table
+from realcov.book.looks import dataset_dots
 from realcov.evaluation.confidence_set import ConfidenceSet, model_confidence_set
 
 
@@ -38,7 +39,7 @@ def ratios_by_dataset(run: Run, loss: str) -> pd.DataFrame:
 def loss_picture(run: Run) -> Picture:
     rows = [*FIVE[1:], DESCRIBED]
     panels = {loss: ratios_by_dataset(run, loss).filter(rows, axis=0) for loss in LOSSES}
-    figure = dots_by_dataset(panels, "Loss over HAR's")
+    figure = dataset_dots(panels, "Loss over HAR's")
     return Picture("Every model against HAR", figure, "Left of the line, a model beats HAR.")
 
 

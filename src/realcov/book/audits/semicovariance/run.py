@@ -9,8 +9,8 @@ import pandas as pd
 
 from realcov.backtest.engine import run_backtest
 from realcov.backtest.results import Backtest
+from realcov.book.audits.further import Source, further_samples
 from realcov.book.audits.semicovariance.rebalancing import Holdings, rebalanced_minimum_variance
-from realcov.book.audits.semicovariance.sources import Source, further_samples
 from realcov.book.setting import Setting
 from realcov.core.daily import Measures
 from realcov.core.intraday import IntradayReturns
