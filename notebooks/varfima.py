@@ -158,8 +158,7 @@ chapter.show(parameters.memory_picture(run), in_sample.one_d(run))
 # It also works out *marginal effects*: how tomorrow's forecast of a variance moves with today's covariances, and the other way round. Nearly all of them are positive. Table A.7 has them for the last day, and the verdict counts them on every day.
 
 # %% tags=["remove-input"]
-chapter.show(in_sample.residuals_correlate(run), in_sample.effects_are_positive(run))
-chapter.show(parameters.of_varfima(run))
+chapter.show(in_sample.of_the_fit(run), parameters.of_varfima(run))
 
 # %% [markdown]
 # ## The rivals
@@ -222,8 +221,7 @@ chapter.show(forecasts.error_picture(run), forecasts.error_tables(run))
 # The paper also notes that the error per day is lower at 5 and 10 days than at one. That needs no better forecast: the noise of single days partly cancels in their mean.
 
 # %% tags=["remove-input"]
-chapter.show(remarks.lead_by_loss(run), remarks.outlying_samples(run))
-chapter.show(findings.of_errors(run))
+chapter.show(remarks.of_the_lead(run), findings.of_errors(run))
 
 # %% [markdown]
 # ### Bias correction

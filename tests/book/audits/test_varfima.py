@@ -64,8 +64,7 @@ def test_every_declared_finding_has_cases_and_those_on_errors_both_losses(run):
     of_errors = list(findings.of_errors(run))
     exhibits = [
         *in_sample.one_d(run),
-        *in_sample.residuals_correlate(run),
-        in_sample.effects_are_positive(run),
+        *in_sample.of_the_fit(run),
         *of_errors,
         *findings.of_portfolios(run, portfolios.least_risks(run)),
     ]

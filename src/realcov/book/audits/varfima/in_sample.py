@@ -139,3 +139,8 @@ def effects_are_positive(run: Run) -> Finding:
     positive = 0.5 + cases[0].estimate.value
     evidence = f"{positive:.0%} of them are positive."
     return Finding("positive-effects", positive > 0.5, evidence, cases)
+
+
+def of_the_fit(run: Run) -> Exhibits:
+    yield from residuals_correlate(run)
+    yield effects_are_positive(run)

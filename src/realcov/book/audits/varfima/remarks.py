@@ -80,7 +80,9 @@ def _in_the_pandemic(name: str, groups: Sequence[Experiment]) -> str:
     )
 
 
-def outlying_samples(run: Run) -> Exhibits:
+def of_the_lead(run: Run) -> Exhibits:
+    """Against each rival, and on the samples that stand out."""
+    yield from lead_by_loss(run)
     if not run.setting.is_book:
         return
     groups = run.by_dataset()
