@@ -99,7 +99,7 @@ CHAPTERS = {
             "chiriac2011",
             ("dow10",),
             False,
-            ("leads",),
+            ("leads", "intraday"),
             further=("us9", "fx5", "b3", "banks", "nse49", "us50"),
         ),
         ChapterInfo(
@@ -108,7 +108,7 @@ CHAPTERS = {
             "vagner2023",
             ("us50", "ticks"),
             False,
-            ("mhar-beats-rw", "mrc-wins"),
+            ("simple-gain-most", "mrc-wins"),
             further=("b3", "fx5", "nse49"),
         ),
         ChapterInfo(
