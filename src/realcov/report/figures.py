@@ -14,6 +14,7 @@ from matplotlib.ticker import NullFormatter
 
 from realcov.report.style import COLOURS, MARKERS, STYLE, WIDTH, styled
 
+_DPI = 130
 _LEGEND_LETTERS = 84  # that fit across a figure, beside their markers
 Frames: TypeAlias = pd.DataFrame | pd.Series | Mapping[str, pd.DataFrame | pd.Series]
 
@@ -24,9 +25,10 @@ def render(figure: Figure, kind: str) -> bytes:
     metadata = {"CreationDate": None} if kind == "pdf" else {}
     with matplotlib.style.context(["default", STYLE]):
         if engine := figure.get_layout_engine():  # lay out once, however many formats follow
+            figure.set_dpi(_DPI)  # the width of small text depends on it
             engine.execute(figure)
             figure.set_layout_engine("none")
-        figure.savefig(buffer, format=kind, dpi=130, metadata=metadata)
+        figure.savefig(buffer, format=kind, dpi=_DPI, metadata=metadata)
     return buffer.getvalue()
 
 
