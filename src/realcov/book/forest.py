@@ -9,7 +9,6 @@ import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
@@ -23,7 +22,7 @@ FOREST_CAPTION = (
     "Each marker is the effect on one data set, and its area is that data set's weight. The bar is "
     "the 90% interval of their weighted mean, and the diamond is the study's own effect. Where a "
     "finding has several rivals or conditions, markers and bar are against the one that is named, "
-    "and a thin line gives the interval against them all. A finding is right if bar and line lie "
+    "and a thin line below gives the interval against them all. A finding is right if bar and line lie "
     "right of zero, or wholly in the grey where it has a margin."
 )
 _PLAIN_INK = "#555555"
@@ -33,7 +32,6 @@ _PUBLISHED: dict[str, Any] = {"marker": "D", "ls": "", "color": "black", "mfc": 
 _SHARES = [0.02, 0.1, 0.5, 2, 10]
 _LARGEST_MARKER = 12.0  # points, for all the weight
 _SMALLEST_MARKER = 3.5
-_SIDE_ROOM = 0.15  # inches, since small text is wider in some formats than in others
 
 
 def forest_plot(
@@ -52,8 +50,7 @@ def forest_plot(
     samples = evidence[(evidence["case"] == ALL) & evidence["id"].isin([x.id for x in drawn])]
     heights = [len(rows) for rows in by_unit.values()]
     with styled():
-        size = (WIDTH, 0.7 + 0.52 * sum(heights) + 0.5 * len(heights))
-        figure = Figure(size, layout=ConstrainedLayoutEngine(w_pad=_SIDE_ROOM))
+        figure = Figure((WIDTH, 0.7 + 0.52 * sum(heights) + 0.5 * len(heights)))
         panels = figure.subplots(len(heights), squeeze=False, height_ratios=heights)[:, 0]
         for axes, (unit, rows) in zip(panels, by_unit.items(), strict=True):
             for place, grade in enumerate(rows):
@@ -75,17 +72,18 @@ def _draw_samples(axes: Axes, place: int, samples: pd.DataFrame) -> None:
         weight = sample.days / samples["days"].sum()
         size = max(_LARGEST_MARKER * np.sqrt(weight), _SMALLEST_MARKER)
         look = dataset_look(sample.dataset)
-        axes.plot(sample.effect, place - 0.2, ls="", ms=size, mec="white", mew=0.2, **look)
+        axes.plot(sample.effect, place - 0.22, ls="", ms=size, mec="white", mew=0.2, **look)
 
 
 def _draw_pooled(axes: Axes, place: int, grade: Grade, rivals: pd.DataFrame) -> None:
     ink = _INK.get(grade.verdict, _PLAIN_INK)
-    height = place + 0.18
+    height = place + 0.14
     if grade.low:
-        against_all = [float(grade.low), float(grade.high)]
         against_one = rivals[["low", "high"]].to_numpy()[rivals["effect"].argmin()]
-        axes.plot(against_all, [height] * 2, "-", color=ink, linewidth=0.8)
         axes.plot(against_one, [height] * 2, "-", color=ink, linewidth=3, solid_capstyle="butt")
+    if grade.low and len(rivals) > 1:
+        against_all = [float(grade.low), float(grade.high)]
+        axes.plot(against_all, [height + 0.19] * 2, "-", color=ink, linewidth=0.8)
     axes.plot(float(grade.effect), height, "|", color=ink, ms=10, mew=2)
     if grade.published_effect:
         axes.plot(float(grade.published_effect), height, **_PUBLISHED)
