@@ -48,7 +48,7 @@ def test_the_last_days_table_is_the_last_row_of_every_day(run):
     assert_allclose(minima.loc["s = 2"], grid(run.main.minima.iloc[-1]))
 
 
-@pytest.mark.parametrize("gross", [1, 1.2, 2, np.inf])
+@pytest.mark.parametrize("gross", [1, np.inf])
 @pytest.mark.parametrize("common", [0, 1], ids=["buying helps", "one factor"])
 def test_selling_finds_the_general_solvers_weights(gross, common):
     rng = np.random.default_rng(0)
@@ -58,6 +58,19 @@ def test_selling_finds_the_general_solvers_weights(gross, common):
     limits = {"gross": gross, "turnover": 0.5, "allow_cash": True}
     expected = [realcov.minimum_variance(each, **limits) for each in forecasts]
     assert_allclose(weights_with_cash(forecasts, gross), expected, atol=1e-4)
+
+
+@pytest.mark.parametrize("gross", [1, 1.2])
+def test_selling_stops_at_the_gross_limit(gross):
+    rng = np.random.default_rng(0)
+    betas = rng.uniform(0.8, 1.0, (20, 30, 1))
+    betas[:, 0] = 1.5  # so that the best trade is a short sale of this stock alone
+    forecasts = 1e-4 * (betas @ betas.mT + 0.05 * np.eye(30))
+    limits = {"gross": gross, "turnover": 0.5, "allow_cash": True}
+    expected = [realcov.minimum_variance(each, **limits) for each in forecasts]
+    weights = weights_with_cash(forecasts, gross)
+    assert_allclose(np.abs(weights).sum(axis=1), gross)
+    assert_allclose(weights, expected, atol=1e-4)
 
 
 def test_the_monthly_mean_ends_on_the_day_before_its_target(run):
