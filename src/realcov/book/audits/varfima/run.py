@@ -50,10 +50,7 @@ def further_samples(setting: Setting, name: str) -> list[Measures]:
         return []
     if name == "nse49":
         return list(setting.groups(name, STOCKS).values())
-    measures = setting.samples.load(name)
-    if name == "banks":  # its SPY seems to hold bad values
-        return [measures.select([asset for asset in measures.assets if asset != "SPY"])]
-    return [measures]
+    return [setting.without_faulty(name)]
 
 
 class Run:
