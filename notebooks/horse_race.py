@@ -246,7 +246,7 @@ conditional = realcov.giacomini_white(daily["blend"], daily["scalar-har@dcd"])
 print(f"The conditional test has a p-value of {conditional.pvalue:.2f}.")
 
 # %% tags=["remove-input"]
-chapter.caption("Whether the lead lasts", "Below the grey band, blend is the better.")
+chapter.caption("Does the lead last?", "Below the grey band, blend is the better.")
 chapter.section({"the test's data sets": run.test.singles})
 
 # %% [markdown]

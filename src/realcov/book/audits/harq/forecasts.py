@@ -63,7 +63,7 @@ def loss_picture(run: Run) -> Picture:
     frames = {days(horizon): rolling_qlike(run, horizon) for horizon in run.setting.horizons}
     figure = dataset_dots(frames, "QLIKE over HAR's")
     caption = "Rolling windows. Left of the line, a model beats HAR."
-    return Picture("Every model on every data set", figure, caption)
+    return Picture("Every model on every panel", figure, caption)
 
 
 def loss_tables(run: Run) -> Iterator[Table]:

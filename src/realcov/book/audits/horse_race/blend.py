@@ -111,4 +111,4 @@ def challengers(run: Run) -> Table:
         "the forecasts are too few."
     )
     frame = pd.DataFrame(pvalues).T
-    return Table("Whether any model beats blend", frame, caption, formats=".2f", folded=False)
+    return Table("Does any model beat blend?", frame, caption, formats=".2f", folded=False)

@@ -1,4 +1,4 @@
-"""Every model on every data set and horizon, and the scores of each contest."""
+"""Every model on every panel and horizon, and the scores of each contest."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
