@@ -161,13 +161,16 @@ def differences(root: Path) -> str:
 
 
 def _evidence(chapter: str, grades: list[Grade], ids: list[str]) -> str:
-    """A finding's id gives its verdict, and a table's the count of its numbers' verdicts."""
+    """A finding's id gives its answers, and a table's the count of its numbers' verdicts."""
     prefixes = tuple(f"{each}." for each in ids)
     tally = Counter(grade.verdict for grade in grades if grade.id.startswith(prefixes))
     lines = [" ".join(scoreboard.badge(v, f"{v}: {n}") for v, n in tally.items())]
     for grade in grades:
         if grade.id in ids:
-            lines.append(f"{escape(grade.item)} {scoreboard.verdict_link(grade, _page(chapter))}")
+            verdict = scoreboard.verdict_link(grade, _page(chapter))
+            if grade.own_data:
+                verdict = f"{scoreboard.badge(grade.own_data)} on its own data, {verdict}"
+            lines.append(f"{escape(grade.item)} {verdict}")
     return "<br>".join(filter(None, lines))
 
 
