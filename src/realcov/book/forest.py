@@ -22,8 +22,8 @@ FOREST_CAPTION = (
     "Each marker is the effect on one data set, and its area is that data set's weight. The bar is "
     "the 90% interval of their weighted mean, and the diamond is the study's own effect. Where a "
     "finding has several rivals or conditions, markers and bar are against the one that is named, "
-    "and a thin line below gives the interval against them all. A finding is right if bar and line lie "
-    "right of zero, or wholly in the grey where it has a margin."
+    "and a thin line below gives the interval against them all. A finding is right if bar and "
+    "line lie right of zero, or wholly in the grey where it has a margin."
 )
 _PLAIN_INK = "#555555"
 _INK = {SUPPORTED: "#00694d", NOT_SUPPORTED: "#a84300"}
@@ -72,7 +72,7 @@ def _draw_samples(axes: Axes, place: int, samples: pd.DataFrame) -> None:
         weight = sample.days / samples["days"].sum()
         size = max(_LARGEST_MARKER * np.sqrt(weight), _SMALLEST_MARKER)
         look = dataset_look(sample.dataset)
-        axes.plot(sample.effect, place - 0.22, ls="", ms=size, mec="white", mew=0.2, **look)
+        axes.plot(sample.effect, place - 0.22, ls="", ms=size, mew=0, **look)
 
 
 def _draw_pooled(axes: Axes, place: int, grade: Grade, rivals: pd.DataFrame) -> None:
