@@ -128,7 +128,8 @@ def captioned(
     anchor: str, heading: str, caption: str, links: str, body: str = "", folded: bool = False
 ) -> str:
     """A caption with its links, above a table. A folded table opens from its caption."""
-    text = f"<strong>{escape(heading)}.</strong> {escape(caption)} {links}"
+    stop = "" if heading.endswith("?") else "."
+    text = f"<strong>{escape(heading)}{stop}</strong> {escape(caption)} {links}"
     if folded:
         return f'<details class="realcov" id="{anchor}"><summary>{text}</summary>{body}</details>'
     return f'<p class="legend" id="{anchor}">{text}</p>{body}'
