@@ -48,7 +48,15 @@ def test_a_finding_brings_its_answer_on_the_own_data_only_where_we_have_them(cli
 def test_a_finding_with_several_rivals_names_the_one_that_sets_it(cli):
     grade = next(g for g in committed_grades(ROOT)["varfima"] if g.id == "varfima.leads")
     assert f"set by {grade.rival}, pooled over " in note_of(cli, grade.id)
+    assert "lower bound set by VARFIMA-Log" in note_of(cli, grade.id)
     assert "set by" not in note_of(cli, "harq.log-har-beats-har")
+
+
+def test_a_finding_brings_its_verdict_as_described_too(cli):
+    note = note_of(cli, "estimators.poet-furthest")
+    assert "verdict: supported" in note
+    assert "describes: not supported, at " in note
+    assert "describes" not in note_of(cli, "harq.log-har-beats-har")
 
 
 def test_the_address_is_given_only_where_it_is_known(cli, monkeypatch, tmp_path):

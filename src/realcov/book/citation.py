@@ -8,7 +8,7 @@ import pandas as pd
 
 from realcov._version import VERSION
 from realcov.book.cases import ALL
-from realcov.book.claims import Grade, committed_grades
+from realcov.book.claims import AS_DESCRIBED, Grade, committed_grades
 from realcov.book.contrasts import read_contrasts
 from realcov.book.origin import repository
 from realcov.book.project import BOOK, CHAPTERS, ROOT, results_folder
@@ -40,16 +40,28 @@ def _outcome(chapter: str, grade: Grade) -> str:
         effect = effect_of(grade, read_contrasts(ROOT, chapter)[grade.id])
         parts.append(f"effect and 90% interval {effect}, {_basis(chapter, grade)}")
     remark = f" ({grade.remark})" if grade.remark else ""
-    return "; ".join([*parts, f"verdict: {grade.verdict}{remark}"])
+    parts.append(f"verdict: {grade.verdict}{remark}")
+    if AS_DESCRIBED in grade.note:
+        described = grade.note.rpartition(AS_DESCRIBED)[2].removesuffix(".")
+        parts.append(f"by the method that the study describes: {described}")
+    return "; ".join(parts)
+
+
+def _rows(chapter: str, file: str, grade: Grade) -> pd.DataFrame:
+    rows = pd.read_csv(results_folder(ROOT, chapter) / file)
+    return rows[rows["id"] == grade.id]
 
 
 def _basis(chapter: str, grade: Grade) -> str:
-    """The data sets behind an effect, and the rival that sets it if there are several."""
-    evidence = pd.read_csv(results_folder(ROOT, chapter) / "evidence.csv")
-    own = evidence[evidence["id"] == grade.id]
-    datasets = listing(own["dataset"][own["case"] == ALL])
-    rival = f"set by {grade.rival}, " if own["rival"].nunique() > 1 else ""
-    return f"{rival}pooled over {datasets}"
+    """The data sets behind an effect, and the rivals that set it and its lower bound."""
+    evidence = _rows(chapter, "evidence.csv", grade)
+    basis = f"pooled over {listing(evidence['dataset'][evidence['case'] == ALL])}"
+    lows = _rows(chapter, "rivals.csv", grade).set_index("rival")["low"].dropna()
+    if len(lows) < 2:
+        return basis
+    if lows.idxmin() == grade.rival:
+        return f"set by {grade.rival}, {basis}"
+    return f"set by {grade.rival}, {basis}, with the lower bound set by {lows.idxmin()}"
 
 
 def _find(claim_id: str) -> tuple[str, Grade]:

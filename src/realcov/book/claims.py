@@ -21,6 +21,7 @@ VERDICTS = (
     "not available",
     "not graded",
 )
+AS_DESCRIBED = "As described: "  # opens the last sentence of a finding's note, if it has two forms
 
 
 @dataclass(frozen=True)

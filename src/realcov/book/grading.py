@@ -9,7 +9,7 @@ import pandas as pd
 
 from realcov.book import cases
 from realcov.book.cases import Effect, Evidence
-from realcov.book.claims import Claim, Grade, Grader, read_claims
+from realcov.book.claims import AS_DESCRIBED, Claim, Grade, Grader, read_claims
 from realcov.book.contrasts import Contrast, read_contrasts
 from realcov.book.exhibits import Finding, Table
 from realcov.book.project import ROOT
@@ -165,16 +165,20 @@ def _sentences(finding: Finding, contrast: Contrast, judged: Verdict) -> Iterato
     """What a reader of ``claims.csv`` needs, and no cell holds."""
     if len(judged.rivals) > 1:
         yield f"The effect is set by {judged.rival}, on {listing(judged.samples)}."
+        least_sure = min(judged.rivals, key=lambda rival: judged.rivals[rival].low)
+        if least_sure != judged.rival:
+            yield f"The lower bound is set by {least_sure}."
     if finding.cases and np.isnan(judged.effect.low):
         yield "The forecasts are too few for an interval."
     if judged.own_data and contrast.unsettled:
         yield contrast.unsettled
     if finding.as_described and judged.as_described:
         letter = "holds" if finding.as_described.holds else "does not hold"
-        yield f"As described, the rule {letter}. {finding.as_described.evidence}"
+        yield f"By the method described, the rule {letter}. {finding.as_described.evidence}"
+        outcome = judged.as_described.verdict
         if finding.as_described.cases:
-            effect = judged.as_described.effect.text(contrast.unit)
-            yield f"The effect is then {effect}: {judged.as_described.verdict}."
+            outcome += f", at {judged.as_described.effect.text(contrast.unit)}"
+        yield f"{AS_DESCRIBED}{outcome}."
 
 
 def _why(table: Table, claim: Claim) -> str:
