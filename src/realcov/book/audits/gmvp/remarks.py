@@ -65,14 +65,16 @@ def closeness(run: Run) -> Exhibits:
     yield from findings
     if run.setting.is_book:
         cases = _cases(findings, "all-closer")
+        closest = best_rival(cases)
         yield f"""
             The thesis's confidence sets hold no conventional model. Ours often keep one, above all
             on the few days of `b3`. The verdict asks instead whether the direct MHAR-X surely beats
             each of them over all the data, and it does.
 
             That every direct model beats every conventional one holds narrowly, and not on each
-            data set. The closest pair is {best_rival(cases)}. There the direct model saves
-            {pooled(cases)} of the squared distance, but {by_dataset(cases)["nse49"]} on `nse49`.
+            data set. The closest pair is {closest}. There the direct model saves
+            {by_rival(cases)[closest]} of the squared distance, but {by_dataset(cases)["nse49"]} on
+            `nse49`.
         """
 
 

@@ -86,7 +86,8 @@ def answer(run: Run, verdicts: Mapping[str, Verdict]) -> str:
         after the test, which flatters them.
 
         For a portfolio the choice matters little. `blend` ties with `{second}`, of whose variance
-        it saves {weights.contest.lead("blend", second, *horizons)}. Rebalanced daily, `ewma` trades
+        it saves {weights.contest.lead("blend", second, *horizons)}. Ahead of it are
+        {exceptions(weights, horizons)}. Rebalanced daily, `ewma` trades
         {traded["ewma"] / traded["blend"]:.0%} as much as `blend`.
 
         One day ahead, two of the studies' models clearly beat their own baselines. log-HAR saves

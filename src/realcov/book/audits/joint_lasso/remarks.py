@@ -37,8 +37,8 @@ def the_days_behind(run: Run) -> Exhibits:
         worst is {day:%Y-%m-%d}, the day after {before.idxmax()} had a variance of
         {before.max():.0f} %². The Joint Lasso by company saves
         {1 - worst[COMPANY].sum() / worst[OLS].sum():.0%} on these ten days, and
-        {1 - rest[COMPANY] / rest[OLS]:.0%} on the others. So its large effect there is mostly
-        safety from such days.
+        {1 - rest[COMPANY] / rest[OLS]:.0%} on the others. So much of its gain there with the
+        short window is safety from such days.
     """
     yield _the_night(run)
     yield """

@@ -67,7 +67,8 @@ def answer(run: Run, verdicts: Mapping[str, Verdict]) -> str:
 
         Whether the better fit or HAR's lead carries over stays open, since a few days of crisis
         hold most of a squared error. Over {len(har_best.samples)} data sets HAR saves
-        {har_best.rivals["SCHAR"]} of SCHAR's loss, but only {har_best.effect} of its best rival's.
+        {har_best.rivals["SCHAR"]} of SCHAR's loss, but only {har_best.rivals[har_best.rival]} of
+        that of its best rival, {har_best.rival}.
         That the lasso mends SCHAR is open too: the weaker of the two lassos saves
         {verdicts["lasso-helps"].effect}.
 
