@@ -104,8 +104,8 @@ def comparisons(root: Path) -> str:
         f"- **There are many comparisons.** Of the book's {len(contrasts)} findings, {tested} have "
         f"an interval, and {broad} rest on three data sets or more. If every effect were zero, "
         f"about {tested / 20:.0f} findings would be supported by luck at the nominal level, and up "
-        "to twice as many at the coverage above. We do not correct for that, since each is cited "
-        "by itself."
+        "to three times as many at the pooled coverage above. We do not correct for that, since "
+        "each is cited by itself."
     )
 
 
