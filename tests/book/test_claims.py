@@ -55,8 +55,13 @@ def test_no_claim_has_drifted(name, request, require_data):
         pytest.skip("The chapter was not rerun: use `make test`.")
     require_data(*CHAPTERS[name].datasets)
     fresh = read_grades(Path(os.environ["REALCOV_OUT"], name, "claims.csv"))
-    # These rest on numerical derivatives, whose sixth digit depends on the processor.
-    numerical = ("varfima.ta-6.", "semicovariance.t5.")
+    # These rest on numerical derivatives or optimizers, whose sixth digit depends on the processor.
+    numerical = (
+        "varfima.ta-6.",
+        "varfima.tiii.fidcc.",
+        "varfima.portfolio-intraday",
+        "semicovariance.t5.",
+    )
     assert not [id_ for id_ in drifted(committed(name), fresh) if not id_.startswith(numerical)]
     assert drifted(committed(name), fresh, 1e-3) == []
 
