@@ -34,9 +34,9 @@ def answer(run: Run, verdicts: Mapping[str, Verdict]) -> str:
         on {share(wins)} data sets, and on average MHAR-A is about as good as MHAR-B. The weakest
         MHAR model saves {effect["mhar-beats-rw"]} of the random walk's portfolio variance, but that
         verdict turns on how we repair singular matrices. The five exchange rates have the most
-        days, and so weigh most in every verdict. So the limit on short sales counts as idle: it
-        changes nothing there, though on `nse49` the variance is {without_limit:.1%} higher without
-        it.
+        days, and so weigh most in every verdict. That is why the limit on short sales counts as
+        idle: it changes nothing there, though on `nse49` the variance is {without_limit:.1%} higher
+        without it.
 
         On `us50`, the 90% confidence set keeps {members[CASH].sum()} of the {len(members)}
         portfolios. Merely holding half of the wealth in cash gives {gain_from_cash(run.main):.0%}
