@@ -112,8 +112,7 @@ print(ranking[["rank", "qlike", "effect", "low", "high", "in_mcs"]].round(3))
 # The race on the development data has more models and horizons. `har, unfiltered` has no QLIKE on a data set where it forecast a negative variance. MSE, which a few days of crisis decide, is in the last tables.
 
 # %% tags=["remove-input"]
-chapter.show(scores.picture(known.variances))
-chapter.show(scores.tables(known.variances, known.squared_errors))
+chapter.show(scores.picture(known.variances), scores.tables(known.variances, known.squared_errors))
 chapter.section({"daily returns": stocks.has("returns")})
 
 # %% [markdown]
