@@ -112,7 +112,8 @@ print(ranking[["rank", "qlike", "effect", "low", "high", "in_mcs"]].round(3))
 # The race on the development data has more models and horizons. `har, unfiltered` has no QLIKE on a data set where it forecast a negative variance. MSE, which a few days of crisis decide, is in the last tables.
 
 # %% tags=["remove-input"]
-chapter.show(scores.picture(known.variances), scores.tables(known.variances, known.squared_errors))
+chapter.show(scores.picture(known.variances))
+chapter.show(scores.tables(known.variances, known.squared_errors))
 chapter.section({"daily returns": stocks.has("returns")})
 
 # %% [markdown]
@@ -267,6 +268,12 @@ chapter.section({"a horizon of one day": 1 in run.setting.horizons})
 # Each study's winner meets its own baseline, one day ahead. We designed none of these models, so a duel is not split into development and test. It uses every data set that has its inputs, which for Ricco and Platenkamp includes their own. That adds `nse49`, which is 49 Indian stocks up to April 2020, with matrices in four fixed groups of ten. It also adds the single stocks of `banks` and `b3`, and the portfolios of `fx5` and `nse49`.
 #
 # **These samples were not declared beforehand.** The duels were first declared on the development data alone, and we widened them after seeing the race's results, those of the test too.
+#
+# Here is one duel, on the stocks of this page. Given a list of studies, `compare` pools them as the verdicts do.
+
+# %%
+duel = realcov.compare(of_variances, "log-har", "har", "qlike")
+print(duel)
 
 # %% tags=["remove-input"]
 chapter.show(findings.one_day_duels(run))
