@@ -79,6 +79,7 @@ def backtest(
     decimal: options.Decimal = None,
     encoding: options.Encoding = None,
     limit_factor: options.LimitFactor = 1.0,
+    where: options.Where = None,
     jobs: options.Jobs = -1,
     scheduler: options.Scheduler = None,
     gross: Gross = None,
@@ -107,7 +108,7 @@ def backtest(
     options.spare_inputs([out / name for name in names], inputs)
     options.spare_inputs([out], forecasts or [])
     folder.check(names)
-    reading = options.reading(dayfirst, decimal, encoding, limit_factor)
+    reading = options.reading(dayfirst, decimal, encoding, limit_factor, where)
     choices = choices_of(
         assets,
         column=column,
@@ -220,6 +221,7 @@ def forecast(
     decimal: options.Decimal = None,
     encoding: options.Encoding = None,
     limit_factor: options.LimitFactor = 1.0,
+    where: options.Where = None,
     gross: Gross = None,
     turnover: Turnover = None,
     previous: Annotated[
@@ -241,7 +243,7 @@ def forecast(
     if output:
         check_table_path(output)
         options.spare_inputs([output], [source, returns, groups, previous])
-    reading = options.reading(dayfirst, decimal, encoding, limit_factor)
+    reading = options.reading(dayfirst, decimal, encoding, limit_factor, where)
     choices = choices_of(
         assets,
         column=column,

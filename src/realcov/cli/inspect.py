@@ -18,6 +18,7 @@ def inspect(
     tz: options.Zone = None,
     exchange: options.Exchange = None,
     day_starts: options.DayStarts = None,
+    session: options.Session = None,
     price: options.Price = None,
     symbol: options.Symbol = None,
     stamps: options.Stamps = None,
@@ -30,6 +31,7 @@ def inspect(
     decimal: options.Decimal = None,
     encoding: options.Encoding = None,
     limit_factor: options.LimitFactor = 1.0,
+    where: options.Where = None,
     ragged: options.Ragged = False,
 ) -> None:
     """Say how files would be read, and why, and show their first rows. Nothing is computed."""
@@ -39,8 +41,13 @@ def inspect(
     from realcov.measures.cleaning import clean_prices
     from realcov.measures.diagnostics import check_zone, zone_doubt
 
-    reading = options.reading(dayfirst, decimal, encoding, limit_factor)
-    daily = {"column": column, "stacking": stacking, "values": values, "ragged": ragged}
+    reading = options.reading(dayfirst, decimal, encoding, limit_factor, where)
+    daily = {
+        "column": column and column[-1],
+        "stacking": stacking,
+        "values": values,
+        "ragged": ragged,
+    }
     choices = {**daily, "day_numbers": day_numbers, "shift_days": shift_days}
     intraday: list[Path] = []
     for file in files:
@@ -60,7 +67,7 @@ def inspect(
         shown[lines] = shown.get(lines, 0) + 1
 
     prices = watched_prices(
-        intraday, show, tz, exchange, price, symbol, stamps, day_starts, **reading
+        intraday, show, tz, exchange, price, symbol, stamps, day_starts, session, **reading
     )
     if more := sum(shown.values()) - len(shown):
         print(f"{more:,} more tables are read in the same way.")

@@ -45,8 +45,10 @@ def measure(
     decimal: options.Decimal = None,
     encoding: options.Encoding = None,
     limit_factor: options.LimitFactor = 1.0,
+    where: options.Where = None,
     stamps: options.Stamps = None,
     day_starts: options.DayStarts = None,
+    session: options.Session = None,
     overnight: Annotated[
         bool, typer.Option("--overnight", help="Add the night; returns are close to close.")
     ] = False,
@@ -72,8 +74,9 @@ def measure(
     paths = list(dict.fromkeys(path for given in files for path in files_of(given)))
     options.spare_inputs([output, returns_out], paths)
     outputs = Outputs(output, returns_out, append, Reading(limit_factor=limit_factor))
-    reading = options.reading(dayfirst, decimal, encoding, limit_factor)
+    reading = options.reading(dayfirst, decimal, encoding, limit_factor, where)
     layout = {"price": price, "symbol": symbol, "stamps": stamps, "day_starts": day_starts}
+    layout["session"] = session
     with outputs.opened():
         raw = read_prices(files, tz=tz, exchange=exchange, **layout, **reading)
         if not tz and (tz := outputs.zone_for(raw)):

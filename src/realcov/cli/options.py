@@ -16,11 +16,19 @@ Encoding = Annotated[str | None, typer.Option(metavar="NAME", help="Of text, suc
 LimitFactor = Annotated[
     float, typer.Option(metavar="X", help="Multiply the limits on assets, lines and unpacked size.")
 ]
+Where = Annotated[
+    list[str] | None,
+    typer.Option(metavar="COLUMN=VALUE", help="Only these rows. May be repeated."),
+]
 Zone = Annotated[
     str | None, typer.Option(metavar="ZONE", help="Of stamps that carry none, and of the days.")
 ]
 Exchange = Annotated[
     str | None, typer.Option(metavar="CODE", help="Whose sessions to keep, such as XNYS.")
+]
+Session = Annotated[
+    str | None,
+    typer.Option(metavar="HH:MM-HH:MM", help="Trading hours, in place of the calendar's."),
 ]
 DayStarts = Annotated[
     str | None,
@@ -47,7 +55,12 @@ Stacking = Annotated[
     typer.Option(metavar="columns|rows|none", help="Of lower triangles; none for variances."),
 ]
 Column = Annotated[
-    str | None, typer.Option(metavar="NAME", help="The measure to forecast; by default the first.")
+    list[str] | None,
+    typer.Option(
+        metavar="HEADER|NAME=HEADER",
+        help="The measure to forecast, by default the first; or, with NAME=, the column that is "
+        "that measure. May be repeated.",
+    ),
 ]
 Values = Annotated[
     str | None,
@@ -72,7 +85,11 @@ Jobs = Annotated[int, typer.Option(metavar="N", help="Workers; -1 is all cores."
 
 
 def reading(
-    dayfirst: bool | None, decimal: str | None, encoding: str | None, limit_factor: float
+    dayfirst: bool | None,
+    decimal: str | None,
+    encoding: str | None,
+    limit_factor: float,
+    where: list[str] | None,
 ) -> dict[str, Any]:
     """The flags above as the keywords that every reader takes."""
     return {
@@ -80,7 +97,20 @@ def reading(
         "decimal": decimal,
         "encoding": encoding,
         "limit_factor": limit_factor,
+        "where": _conditions(where or []),
     }
+
+
+def _conditions(where: list[str]) -> dict[str, str]:
+    conditions = {}
+    for condition in where:
+        column, equals, value = condition.partition("=")
+        if not (column and equals):
+            raise InputError(f"--where takes COLUMN=VALUE, such as Type=Trades, not {condition}.")
+        if column in conditions:
+            raise InputError(f"--where names {column} twice. Give one value for each column.")
+        conditions[column] = value
+    return conditions
 
 
 def spare_inputs(outputs: Iterable[Path | None], inputs: Iterable[str | Path | None]) -> None:

@@ -70,6 +70,8 @@ def read_inputs(
 
 
 def choices_of(assets: str | None, **flags: Any) -> Choices:
+    column = flags.pop("column")
+    flags["column"] = column[-1] if column else None
     return Choices(assets=[name.strip() for name in assets.split(",")] if assets else None, **flags)
 
 

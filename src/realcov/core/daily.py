@@ -1,7 +1,7 @@
 """Daily realized measures, with their dates and asset names."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from types import MappingProxyType
 from typing import Any, TypeAlias
 
@@ -47,6 +47,9 @@ class Measures:
         Counts of what was dropped or repaired on the way here.
     ragged
         Assets may come and go. On a day without an asset, all its values are NaN.
+    part_days
+        The share of the session that an asset's prices covered, by date and asset, where it was
+        only a part. It may name days and assets that were since left out.
 
     Attributes
     ----------
@@ -73,6 +76,7 @@ class Measures:
     returns: Floats | None = None
     events: Mapping[str, int] = field(default_factory=dict)
     ragged: bool = False
+    part_days: Mapping[tuple[pd.Timestamp, str], float] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "dates", as_days(self.dates))
@@ -102,8 +106,9 @@ class Measures:
             self._refuse_missing("the return", ~np.isfinite(self.returns) & ~unneeded)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        values = dict(self.values)
-        return Measures, (self.dates, self.assets, values, self.returns, self.events, self.ragged)
+        own = {each.name: getattr(self, each.name) for each in fields(Measures)}
+        own["values"] = dict(self.values)
+        return Measures, tuple(own.values())
 
     def _checked(self, name: str, given: Floats) -> Floats:
         is_ready = isinstance(given, np.ndarray) and given.dtype == float

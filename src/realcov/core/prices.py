@@ -58,6 +58,7 @@ class Prices:
     warnings: Mapping[str, int] = field(default_factory=dict)
     day_starts: str | None = None
     bars: Mapping[str, str] = field(default_factory=dict)  # by asset, as in 5min/start
+    session: str | None = None  # the user's own trading hours, as in 10:00-18:00
 
     def sessions(self, first: int, last: int) -> Sessions:
         return sessions_between(first, last, self.zone, self.exchange, self.day_starts)

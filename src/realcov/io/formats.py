@@ -22,6 +22,7 @@ from realcov.io.skipping import is_no_data
 from realcov.io.stata_files import stata_frame
 from realcov.io.tables import Table
 from realcov.io.unpacking import Stream, check_archive, streams
+from realcov.io.where import chosen_rows
 
 Frame: TypeAlias = pd.DataFrame | pd.Series
 Source: TypeAlias = str | PathLike[str] | Frame
@@ -78,13 +79,14 @@ def read_tables(
     With a list `skipped`, files that are no data are added to it, and not read.
     """
     if isinstance(sources, pd.DataFrame | pd.Series):
-        yield _of_frame(sources, "The frame", "", reading).tidied()
+        yield chosen_rows(_of_frame(sources, "The frame", "", reading).tidied())
     elif isinstance(sources, Mapping):
         for name, frame in sources.items():
-            yield _of_frame(frame, f"The frame {name!r}", f"{name}.frame", reading).tidied()
+            table = _of_frame(frame, f"The frame {name!r}", f"{name}.frame", reading)
+            yield chosen_rows(table.tidied())
     elif isinstance(sources, str | PathLike):
         for path in files_of(sources):
-            yield from _of_file(path, reading, required, prices, skipped)
+            yield from map(chosen_rows, _of_file(path, reading, required, prices, skipped))
     elif isinstance(sources, Iterable):
         for source in sources:
             yield from read_tables(source, reading, required, prices, skipped)

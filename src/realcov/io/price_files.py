@@ -31,6 +31,7 @@ def read_prices(
     symbol: str | None = None,
     stamps: str | None = None,
     day_starts: str | None = None,
+    session: str | None = None,
     **reading: Any,
 ) -> Prices:
     """Intraday prices from files, folders, pandas objects, or a mapping from assets to those.
@@ -54,8 +55,11 @@ def read_prices(
     day_starts
         For markets that trade round the clock, in place of `exchange`: a time such as ``"17:00"``
         in the zone `tz`. A day is dated by its end.
+    session
+        Trading hours such as ``"10:00-18:00"``, in place of those of the calendar.
     reading
-        ``dayfirst``, ``decimal``, ``encoding`` and ``limit_factor``, as the flags of that name.
+        ``dayfirst``, ``decimal``, ``encoding`` and ``limit_factor``, as the flags of that name;
+        and ``where``, a mapping from columns to the values of the rows to keep.
 
     Returns
     -------
@@ -68,7 +72,9 @@ def read_prices(
     >>> list(realcov.read_prices("prices.csv", tz="America/New_York").ticks)
     ['SIM1', 'SIM2']
     """
-    return watched_prices(sources, None, tz, exchange, price, symbol, stamps, day_starts, **reading)
+    return watched_prices(
+        sources, None, tz, exchange, price, symbol, stamps, day_starts, session, **reading
+    )
 
 
 def watched_prices(
@@ -80,6 +86,7 @@ def watched_prices(
     symbol: str | None,
     stamps: str | None,
     day_starts: str | None,
+    session: str | None,
     **reading: Any,
 ) -> Prices:
     """As `read_prices`. `watch` is told how each table is understood."""
@@ -98,7 +105,7 @@ def watched_prices(
     reader = PriceReader(clocks, price, symbol, day_starts, stamps != "none", watch)
     _read_all(reader, sources, Reading(**reading))
     pa.default_memory_pool().release_unused()
-    prices = reader.result()
+    prices = replace(reader.result(), session=session)
     if stamps == "none":
         return closes_alone(prices)
     return place_bars(prices, cast("Stamp | None", stamps), reader.bar_stamps)

@@ -1,6 +1,7 @@
 """The options that settle an ambiguous file, and the limits on its size."""
 
 import codecs
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import psutil
@@ -19,6 +20,7 @@ class Reading:
     decimal: str | None = None
     encoding: str | None = None
     limit_factor: float = 1.0
+    where: Mapping[str, str] | None = None  # only the rows with these values, by column
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, "point", "comma"):
