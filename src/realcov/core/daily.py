@@ -50,6 +50,8 @@ class Measures:
     part_days
         The share of the session that an asset's prices covered, by date and asset, where it was
         only a part. It may name days and assets that were since left out.
+    overnight
+        Whether the returns run from close to close. False is trading hours only; None is unknown.
 
     Attributes
     ----------
@@ -77,6 +79,7 @@ class Measures:
     events: Mapping[str, int] = field(default_factory=dict)
     ragged: bool = False
     part_days: Mapping[tuple[pd.Timestamp, str], float] = field(default_factory=dict)
+    overnight: bool | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "dates", as_days(self.dates))
