@@ -89,6 +89,28 @@ def time_of_day(given: object) -> pd.Timedelta:
     return pd.Timedelta(hours=int(found[1]), minutes=int(found[2]))
 
 
+class SessionHours(NamedTuple):
+    """Times of day. A session that closes no later than it opens began on the day before."""
+
+    opens: pd.Timedelta
+    closes: pd.Timedelta
+
+    def __str__(self) -> str:
+        minutes = (each // pd.Timedelta(minutes=1) for each in self)
+        return "-".join(f"{each // 60:02}:{each % 60:02}" for each in minutes)
+
+
+def session_hours(text: object) -> SessionHours:
+    """The value of ``--session``. It prints as HH:MM-HH:MM, with 24:00 for a close at midnight."""
+    clock = r"([01]?\d|2[0-3]|24(?=:00)):([0-5]\d)(?::00)?"
+    found = re.fullmatch(rf"{clock} *[-\N{{EN DASH}}] *{clock}", str(text).strip())
+    if not found:
+        raise InputError(f"--session takes an open and a close such as 10:00-18:00, not {text}.")
+    opens = pd.Timedelta(hours=int(found[1]), minutes=int(found[2]))
+    closes = pd.Timedelta(hours=int(found[3]), minutes=int(found[4]))
+    return SessionHours(opens % _DAY, closes or _DAY)
+
+
 def _within_bounds(exchange: str, start: pd.Timestamp, end: pd.Timestamp) -> dict[str, Any]:
     """With a day on each side, as a session can open on the evening before, if there is one."""
     known = _calendar(exchange, start="2022-01-03", end="2022-01-31")
@@ -109,16 +131,27 @@ def _within_bounds(exchange: str, start: pd.Timestamp, end: pd.Timestamp) -> dic
 
 
 def sessions_between(
-    first: int, last: int, zone: str | None, exchange: str | None, day_starts: str | None = None
+    first: int,
+    last: int,
+    zone: str | None,
+    exchange: str | None,
+    day_starts: str | None = None,
+    session: str | None = None,
 ) -> Sessions:
     """An exchange's sessions, or else the zone's days, around two instants.
 
-    Days begin at midnight or at `day_starts`, and are dated by their end.
+    Days begin at midnight or at `day_starts`, and are dated by their end. With `session`, every
+    day has those hours, on the exchange's clock if there is one.
     """
+    if session is not None and day_starts is not None:
+        raise InputError("--session and --day-starts both say when a day begins. Give one.")
     start, end = (
         pd.Timestamp(each, tz="UTC").tz_convert(zone or "UTC").tz_localize(None).normalize()
         for each in (first, last)
     )
+    if session is not None:
+        zone = exchange_zone(exchange) if exchange else zone
+        return _own_sessions(start, end, zone, session_hours(session))
     if exchange is None:
         lead = -time_of_day(day_starts or "0:00") % _DAY
         days = pd.date_range(start, end + (2 if lead else 1) * _DAY, unit="ns")
@@ -136,3 +169,19 @@ def sessions_between(
     return Sessions(
         table.index, opens, pauses, resumes, closes, table.index.isin(calendar.early_closes)
     )
+
+
+def _own_sessions(
+    start: pd.Timestamp, end: pd.Timestamp, zone: str | None, hours: SessionHours
+) -> Sessions:
+    days = pd.date_range(start - _DAY, end + _DAY, unit="ns")
+    lead = _DAY if hours.opens >= hours.closes else pd.Timedelta(0)
+    opens = _instants(days + hours.opens - lead, zone)
+    closes = _instants(days + hours.closes, zone)
+    return Sessions(days, opens, closes, closes, closes, np.zeros(len(days), bool))
+
+
+def _instants(clock: pd.DatetimeIndex, zone: str | None) -> Ints:
+    earlier = np.ones(len(clock), bool)
+    aware = clock.tz_localize(zone or "UTC", ambiguous=earlier, nonexistent="shift_forward")
+    return np.asarray(aware.as_unit("ns").asi8)
