@@ -61,7 +61,9 @@ class Prices:
     session: str | None = None  # the user's own trading hours, as in 10:00-18:00
 
     def sessions(self, first: int, last: int) -> Sessions:
-        return sessions_between(first, last, self.zone, self.exchange, self.day_starts)
+        return sessions_between(
+            first, last, self.zone, self.exchange, self.day_starts, session=self.session
+        )
 
     def of_quotes(self) -> "Prices":
         return replace(self, ticks=self.quotes, quotes={})
