@@ -14,23 +14,39 @@ jobs:
     runs-on: ubuntu-latest
     timeout-minutes: 90
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v5
         with:
           persist-credentials: false
-      - uses: actions/setup-python@v5
+      - uses: actions/setup-python@v6
         with:
           python-version: "3.11"
-      - uses: actions/cache@v4
+      # A cache never changes. So each fetch that stops halfway is saved under a key of its own,
+      # and the next run goes on from the latest of them, until one is complete.
+      - id: restore
+        uses: actions/cache/restore@v5
         with:
-          path: |
-            ~/.cache/realcov/*
-            !~/.cache/realcov/measured
-          key: data-${{ hashFiles('src/realcov/datasets/registry.toml') }}
+          path: ~/.cache/realcov
+          key: data-${{ hashFiles('src/realcov/datasets/registry.toml') }}-complete
+          restore-keys: data-${{ hashFiles('src/realcov/datasets/registry.toml') }}-
       - run: make setup
-      - run: .venv/bin/realcov data fetch
+      - id: fetch
+        run: .venv/bin/realcov data fetch
+        timeout-minutes: 30
+      - name: Keep the data
+        if: steps.restore.outputs.cache-hit != 'true'
+        uses: actions/cache/save@v5
+        with:
+          path: ~/.cache/realcov
+          key: ${{ steps.restore.outputs.cache-primary-key }}
+      - name: Keep the part of the data that came
+        if: failure() && steps.fetch.outcome == 'failure'
+        uses: actions/cache/save@v5
+        with:
+          path: ~/.cache/realcov
+          key: data-${{ hashFiles('src/realcov/datasets/registry.toml') }}-${{ github.run_id }}-${{ github.run_attempt }}
       - run: .ci/run
       - run: make book
-      - uses: actions/upload-pages-artifact@v3
+      - uses: actions/upload-pages-artifact@v5
         with:
           path: _build/html
 
@@ -47,4 +63,4 @@ jobs:
       url: ${{ steps.deployment.outputs.page_url }}
     steps:
       - id: deployment
-        uses: actions/deploy-pages@v4
+        uses: actions/deploy-pages@v5
