@@ -1,9 +1,8 @@
 """How hot code shares the processors: compiled with one set of options, or taking turns."""
 
 import threading
-import warnings
 from collections.abc import Callable
-from functools import cache, cached_property, update_wrapper, wraps
+from functools import cached_property, update_wrapper, wraps
 from typing import Any, TypeVar, cast
 
 import numpy as np
@@ -52,11 +51,14 @@ class _Deferred:
     def _dispatcher(self) -> Any:
         import numba
 
+        from realcov.solvers.code_cache import CodeCache, warn_of_no_cache
+
+        dispatcher = numba.njit(**self._options)(self._function)
         try:
-            return numba.njit(cache=True, **self._options)(self._function)
+            dispatcher._cache = CodeCache(self._function)  # where cache=True puts numba's own
         except RuntimeError:  # numba can write neither beside the package nor in the home folder
-            _warn_of_no_cache()
-            return numba.njit(**self._options)(self._function)
+            warn_of_no_cache()
+        return dispatcher
 
     @property
     def _numba_type_(self) -> Any:
@@ -68,15 +70,6 @@ class _Deferred:
 
     def __reduce__(self) -> str:
         return self._function.__qualname__
-
-
-@cache
-def _warn_of_no_cache() -> None:
-    warnings.warn(
-        "Compiled code cannot be saved, so each run compiles it again. "
-        "Set NUMBA_CACHE_DIR to a folder that you can write to.",
-        stacklevel=1,
-    )
 
 
 _TURN = threading.RLock()
