@@ -24,6 +24,10 @@ class DataUnavailableError(InputError):
     """A public data set is neither on this machine nor downloadable."""
 
 
+class WriteError(InputError, OSError):
+    """Output could not be written, as when a disk is full."""
+
+
 class ResultWarning(UserWarning):
     """The result stands, but may not be what was expected. The message says why."""
 
