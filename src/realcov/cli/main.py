@@ -1,7 +1,5 @@
 """The ``realcov`` command."""
 
-import io
-import os
 import signal
 import sys
 import warnings
@@ -13,6 +11,7 @@ import typer
 from realcov import __version__
 from realcov.cli import data, forecasting, inspect, measure, models
 from realcov.cli.options import Jobs, Out, Scheduler
+from realcov.cli.standard_output import checked_output
 from realcov.cli.terminal import RunError, tell, tell_warning
 from realcov.errors import InputError
 
@@ -100,14 +99,12 @@ def cite(
 def main() -> None:
     # Ending by an exception lets scratch files and kernels be cleaned up.
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
-    if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
-        sys.stdout.reconfigure(encoding="utf-8")  # as our files are, whatever the locale
     try:
-        with warnings.catch_warnings():
+        with checked_output(), warnings.catch_warnings():
             warnings.showwarning = tell_warning
             app(prog_name="realcov")
     except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        pass  # the reader, such as head, has had enough
     except (InputError, RunError, OSError) as error:
         tell(f"Error: {error}")
         sys.exit(1 if isinstance(error, RunError) else 2)

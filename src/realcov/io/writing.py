@@ -1,5 +1,7 @@
 """Output that is written whole or not at all."""
 
+import errno
+import os
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -12,6 +14,8 @@ import pyarrow as pa
 from pyarrow.compute import binary_join, binary_join_element_wise
 
 from realcov.errors import InputError
+from realcov.io.full_disk import cannot_write, is_out_of_room, naming
+from realcov.io.permissions import check_replaceable, copy_permissions
 from realcov.io.scratch import scratch_folder
 
 # A spreadsheet runs a cell that starts like a formula, unless an apostrophe comes first.
@@ -32,12 +36,40 @@ def unguard_cell(text: str) -> str:
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """A scratch path for one file, which takes the place of `path` on success."""
-    path = path.resolve()
-    with scratch_folder(path.with_name(f".realcov-scratch-{path.name}")) as scratch:
-        draft = scratch / f"new{path.suffix}"
-        yield draft
-        draft.replace(path)
+    """A scratch path for one file, which takes the place of `path` on success.
+
+    The file keeps its permissions. Of a symbolic link, the target is replaced.
+    """
+    check_replaceable(path)
+    target = path.resolve()
+    outcome = "It is left as it was." if target.exists() else "Nothing was written."
+    try:
+        with scratch_folder(target.with_name(f".realcov-scratch-{target.name}")) as scratch:
+            draft = scratch / f"new{target.suffix}"
+            if target.exists():
+                draft.touch(mode=0o600)  # private, until it has the old file's permissions
+            yield draft
+            _flush_to_disk(draft)
+            if target.exists():
+                copy_permissions(target, draft)
+            try:
+                draft.replace(target)
+            except OSError as error:  # as on Windows, while a spreadsheet has the file open
+                raise cannot_write(path, error, outcome) from None
+    except OSError as error:
+        if is_out_of_room(error):
+            raise cannot_write(path, error, outcome) from None
+        raise
+
+
+def _flush_to_disk(path: Path) -> None:
+    """A network's disk may say only now that it is full."""
+    with path.open("rb+") as file:
+        try:
+            os.fsync(file.fileno())
+        except OSError as error:
+            if error.errno not in (errno.EINVAL, errno.ENOTSUP):  # a file system without it
+                raise
 
 
 def _quoted(value: object) -> str:
@@ -61,7 +93,7 @@ def _cells(column: pd.Series) -> pa.Array:
 def write_csv(frame: pd.DataFrame, target: Path | TextIO, *, header: bool = True) -> None:
     """CSV with floats in full, and text that stays text."""
     if isinstance(target, Path):
-        with target.open("w", encoding="utf-8", newline="") as file:
+        with naming(target), target.open("w", encoding="utf-8", newline="") as file:
             return write_csv(frame, file, header=header)
     if header:
         target.write(",".join(_quoted(str(name)) for name in frame) + "\n")
@@ -76,7 +108,7 @@ def write_csv(frame: pd.DataFrame, target: Path | TextIO, *, header: bool = True
 def write_pieces(frames: Iterator[pd.DataFrame], path: Path) -> None:
     """One table from frames with the same columns, as CSV or Parquet by extension."""
     if path.suffix == ".csv":
-        with path.open("w", encoding="utf-8", newline="") as file:
+        with naming(path), path.open("w", encoding="utf-8", newline="") as file:
             for at, frame in enumerate(frames):
                 write_csv(frame, file, header=at == 0)
         return
@@ -86,7 +118,7 @@ def write_pieces(frames: Iterator[pd.DataFrame], path: Path) -> None:
     first = next(tables)
     labels = [column.name for column in first.schema if not pa.types.is_floating(column.type)]
     options = {"use_dictionary": labels, "write_statistics": labels, "store_schema": False}
-    with ParquetWriter(path, first.schema, **options) as writer:
+    with naming(path), ParquetWriter(path, first.schema, **options) as writer:
         for table in chain([first], tables):
             writer.write_table(table)
 
@@ -94,6 +126,7 @@ def write_pieces(frames: Iterator[pd.DataFrame], path: Path) -> None:
 def check_table_path(path: Path) -> None:
     if path.suffix.lower() not in (".csv", ".parquet") or path.is_dir():
         raise InputError(f"Cannot write {path}: name a file that ends in .csv or .parquet.")
+    check_replaceable(path)
 
 
 def write_table(frame: pd.DataFrame, path: Path) -> None:
