@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
+from scipy import stats
 
 from realcov import InputError, fluctuation_test, giacomini_white, superior_predictive_ability
 
@@ -37,3 +38,13 @@ def test_the_fluctuation_path_is_a_rolling_mean_and_its_band_is_the_published_on
     # With a long sample the variance is nearly known. Giacomini and Rossi's Table I has 3.012.
     long = np.random.default_rng(1).normal(size=8000)
     assert_allclose(fluctuation_test(long, 0 * long).critical, 3.012, rtol=0.03)
+
+
+def test_the_spa_test_allows_for_the_noise_in_the_spread_once():
+    """Against one rival it is a t-test. Allowing twice, as arch 9 would, doubles this p-value."""
+    gains = np.random.default_rng(1).normal(size=20)
+    gains = (gains - gains.mean()) / gains.std(ddof=1) + 2.4 / np.sqrt(20)
+    daily = pd.DataFrame({"old": gains.repeat(18), "new": 0.0})
+    found = superior_predictive_ability(daily, "old", draws=20_000)
+    assert_allclose(found.statistic, 2.4)
+    assert_allclose(found.pvalue, stats.t.sf(2.4, 19), rtol=0.2)

@@ -86,7 +86,8 @@ def superior_predictive_ability(
     widening = stdtrit(stretches - 1, 0.99) / ndtri(0.99) * np.sqrt(stretches / (stretches - 1))
     centre = scaled.mean(axis=0)
     widened = centre + widening * (scaled - centre)
-    test = SPA(np.zeros(stretches), -widened, block_size=1, reps=draws, seed=seed)
+    # Left to itself, arch 9 would studentize each draw, and so allow for that noise a second time.
+    test = SPA(np.zeros(stretches), -widened, block_size=1, reps=draws, studentize=False, seed=seed)
     test.compute()
     return Result(float(centre.max() * np.sqrt(stretches)), float(test.pvalues["consistent"]))
 
