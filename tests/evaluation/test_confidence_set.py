@@ -55,3 +55,11 @@ def test_a_model_that_is_worse_by_a_constant_is_out(losses):
 def test_a_block_longer_than_the_sample_is_cut():
     losses = pd.DataFrame(np.random.default_rng(0).random((14, 2))).add([0, 5])
     assert model_confidence_set(losses, block=22).included == [0]
+
+
+@pytest.mark.parametrize("statistic", ["r", "max"])
+def test_the_bootstrap_keeps_two_models_with_the_same_mean(statistic):
+    daily = pd.DataFrame({"a": [1.0, 2.0] * 20, "b": [2.0, 1.0] * 20})
+    found = model_confidence_set(daily, statistic=statistic, block=5)
+    assert found.included == ["a", "b"]
+    assert found.pvalues.max() == 1

@@ -14,6 +14,7 @@ from realcov.errors import InputError, unknown
 from realcov.solvers.long_run import FEWEST_TERMS, cosine_terms, count_terms
 
 FEWEST_DAYS = 10
+_TIE_BREAK = 1e-12  # of the mean loss
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,6 +132,8 @@ def _by_bootstrap(losses: Floats, statistic: Any, draws: int, block: int, seed: 
     from arch.bootstrap import MCS
 
     block = min(block, len(losses) // 2)  # a longer one would hardly resample
+    # Before version 9, arch fails where two means are equal.
+    losses = losses + _TIE_BREAK * np.arange(losses.shape[1])
     procedure = MCS(losses, 0.1, draws, block, statistic, seed=seed)  # p-values ignore the size
     procedure.compute()
     return procedure.pvalues["Pvalue"].sort_index().to_numpy()
