@@ -15,12 +15,15 @@ from realcov.core.dates import as_day, as_days
 from realcov.core.display import html_card
 from realcov.core.frames import as_floats, as_matrices, as_names, by_asset, is_stack_of_matrices
 from realcov.core.names import bare_name
+from realcov.core.night import HOURS_ONLY, includes_night
 from realcov.core.ragged import RAGGED, entries, has_value
+from realcov.core.return_units import unit_fault
 from realcov.errors import InputError, expect, positions_of, unknown
 
 # Standard errors of minimum variance weights change when an asset is added or removed.
 _WHOLE_SET_ONLY = "weight_se"
 NOT_QUADRATIC = ("rq", "tpq", "jump_p", "rc_se", "weight_se")
+_NO_VARIANCES = (*NOT_QUADRATIC, "jump", "mixed")
 # How a measure scales with the returns, where it is not as their square.
 _POWERS = {"rq": 4, "tpq": 4, "jump_p": 0, _WHOLE_SET_ONLY: 0}
 _FIRST_MADE_UP = "2000-01-03"
@@ -52,6 +55,9 @@ class Measures:
         only a part. It may name days and assets that were since left out.
     overnight
         Whether the returns run from close to close. False is trading hours only; None is unknown.
+    log_closes
+        The logarithm of each day's last price, by date and asset, where the prices are known.
+        `with_returns` tells by them whether returns include the night.
 
     Attributes
     ----------
@@ -80,6 +86,7 @@ class Measures:
     ragged: bool = False
     part_days: Mapping[tuple[pd.Timestamp, str], float] = field(default_factory=dict)
     overnight: bool | None = None
+    log_closes: pd.DataFrame | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "dates", as_days(self.dates))
@@ -401,7 +408,9 @@ class Measures:
         returns = None if self.returns is None else means(self.returns) * np.sqrt(days)
         values = {self.primary: means(self.values[self.primary])}
         ends = self.dates[kept][days - 1 :: days]
-        return Measures(ends, self.assets, values, returns, ragged=self.ragged)
+        return Measures(
+            ends, self.assets, values, returns, ragged=self.ragged, overnight=self.overnight
+        )
 
     def with_values(self, **values: Floats) -> "Measures":
         """With these measures added or replaced.
@@ -418,19 +427,27 @@ class Measures:
         """
         return replace(self, values={**self.values, **values})
 
-    def with_returns(self, returns: pd.Series | pd.DataFrame) -> "Measures":
+    def with_returns(
+        self, returns: pd.Series | pd.DataFrame, *, overnight: bool | None = None
+    ) -> "Measures":
         """With daily log returns, which must cover every day and asset. Others are ignored.
+
+        Prices, and returns in other units than the measures, are refused.
 
         Parameters
         ----------
         returns
             Indexed by date, with a column per asset.
+        overnight
+            Whether they run from close to close. If not, results say "trading hours only". By
+            default the closes behind the measures tell, where they are known.
 
         Returns
         -------
         Measures
             A new object.
         """
+        expect(overnight, bool | None, "overnight is True, False or None")
         frame = by_asset(returns)
         if isinstance(returns, pd.Series) and len(self.assets) == 1:
             frame.columns = list(self.assets)
@@ -447,7 +464,26 @@ class Measures:
                 f"The returns have no row for {absent[0]:%Y-%m-%d}, a day of the measures. "
                 "Add it, or remove that day from the measures."
             )
-        return replace(self, returns=frame.loc[self.dates, list(self.assets)].to_numpy(float))
+        values = frame.loc[self.dates, list(self.assets)].to_numpy(float)
+        measures = replace(self, returns=values)
+        if fault := fault_of_returns(measures):
+            raise InputError(fault)
+        if overnight is None:
+            overnight = self._includes_night(values)
+        if overnight is None:
+            overnight = returns.attrs.get("overnight")
+        return replace(measures, overnight=overnight)
+
+    def _includes_night(self, returns: Floats) -> bool | None:
+        """As far as the closes tell, or the returns that these measures have already."""
+        if self.returns is not None and np.allclose(returns, self.returns, 1e-4, equal_nan=True):
+            return self.overnight
+        if self.log_closes is not None:
+            closes = self.log_closes.reindex(index=self.dates, columns=list(self.assets))
+            return includes_night(returns, closes.diff().to_numpy(float))
+        if self.returns is not None and self.overnight:
+            return includes_night(returns, self.returns)
+        return None
 
     def rescaled(self, factor: float) -> "Measures":
         """The measures of returns `factor` times as large: 100 turns decimals into percent.
@@ -467,7 +503,8 @@ class Measures:
             for name, each in self.values.items()
         }
         returns = None if self.returns is None else self.returns * factor
-        return replace(self, values=values, returns=returns)
+        log_closes = None if self.log_closes is None else self.log_closes * factor
+        return replace(self, values=values, returns=returns, log_closes=log_closes)
 
     def portfolio(self, weights: pd.Series) -> "Measures":
         """``w'Mw`` for each matrix measure M, as the one asset "portfolio".
@@ -518,7 +555,9 @@ class Measures:
 
     def __repr__(self) -> str:
         shown = ", ".join(self.assets[:10]) + (", ..." if len(self.assets) > 10 else "")
-        held = [*self.values, *(["daily returns"] if self.has("returns") else [])]
+        held = list(self.values)
+        if self.has("returns"):
+            held.append(f"daily returns ({HOURS_ONLY})" if lacks_night(self) else "daily returns")
         counts = self.present.sum(axis=1)
         lines = [
             f"Measures of {shown}",
@@ -536,6 +575,19 @@ class Measures:
         return html_card(repr(self).split("\n"), table.rename_axis(columns=self.primary))
 
 
+def lacks_night(measures: Measures) -> bool:
+    """Whether there are returns, and they are known to cover the trading hours only."""
+    return measures.returns is not None and measures.overnight is False
+
+
+def fault_of_returns(measures: Measures) -> str:
+    """Why the returns cannot be those of these measures, with the cure. Empty if they can."""
+    names = [name for name in measures.values if bare_name(name) not in _NO_VARIANCES]
+    if measures.returns is None or not names:
+        return ""
+    return unit_fault(measures.returns, measures.diagonal(names[0]), measures.assets)
+
+
 Data: TypeAlias = Measures | pd.Series | pd.DataFrame | Floats
 
 
@@ -543,6 +595,10 @@ def as_measures(data: object, ragged: bool = False) -> Measures:
     """Measures from whatever may stand for them: variances or matrices, labelled or not."""
     if isinstance(data, Measures):
         data.diagonal()  # those of a study that was read without its measures refuse
+        # The constructor cannot judge units, as it also makes every slice of a few days. Returns
+        # whose hours are known came with the prices, or through `with_returns`.
+        if data.overnight is None and (fault := fault_of_returns(data)):
+            raise InputError(fault)
         return replace(data, ragged=True) if ragged and not data.ragged else data
     if isinstance(data, pd.Series | pd.DataFrame):
         if is_stack_of_matrices(data):
