@@ -87,7 +87,7 @@ def _parts(
 ) -> list[Backtest]:
     if isinstance(source, str | PathLike):
         folder = Path(source).parent if _stands_for_its_study(Path(source)) else Path(source)
-        if (folder / ABOUT).is_file():
+        if OutputFolder(folder).find(ABOUT).is_file():
             return [read_saved(folder)]
         if (table := table_in(folder)).is_file():
             parts = read_forecasts(table, reading, needs_targets=needs_targets, ragged=ragged)

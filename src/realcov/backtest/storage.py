@@ -85,6 +85,7 @@ def write_study(study: Backtest, folder: Path) -> None:
             "measures": list(measures.values),
             "events": dict(measures.events),
             "ragged": bool(measures.ragged),
+            "overnight": measures.overnight,
         },
         "models": [
             {
@@ -146,16 +147,17 @@ def table_in(folder: Path) -> Path:
 
 def read_saved(folder: Path) -> Backtest:
     table = table_in(folder)
+    saved = OutputFolder(folder)
     try:
-        about = json.loads((folder / ABOUT).read_bytes())
+        about = json.loads(saved.find(ABOUT).read_bytes())
         if about["format"] > FORMAT:
             raise InputError(
                 f"{folder} is a study in format {about['format']}, from a later realcov. This one, "
                 f"{VERSION}, reads up to format {FORMAT}. Upgrade realcov."
             )
-        if file_checksum(folder / ARRAYS) != about["arrays_sha256"]:
+        if file_checksum(saved.find(ARRAYS)) != about["arrays_sha256"]:
             raise ValueError(f"{ARRAYS} does not have the checksum in {ABOUT}")
-        with np.load(folder / ARRAYS, allow_pickle=False) as stored:
+        with np.load(saved.find(ARRAYS), allow_pickle=False) as stored:
             study = _study(about, {name: frozen(stored[name]) for name in stored})
     except InputError:
         raise
@@ -164,7 +166,7 @@ def read_saved(folder: Path) -> Backtest:
             f"The study in {folder} is damaged ({type(error).__name__}: {error}). Copy it again, "
             f"or read its forecasts alone from {table}."
         ) from None
-    if table.exists() and not OutputFolder(folder).written().get(table.name, True):
+    if table.exists() and not saved.written().get(table.name, True):
         message = (
             f"{table} was edited after the study was saved, and the edits are not "
             "read. To read them, name that file in place of its folder."
@@ -181,7 +183,13 @@ def _study(about: Mapping[str, Any], arrays: Mapping[str, Any]) -> Backtest:
     if data["measures"]:
         values = {name: arrays[f"measure{i}"] for i, name in enumerate(data["measures"])}
         measures = Measures(
-            dates, data["assets"], values, arrays.get("returns"), data["events"], ragged
+            dates,
+            data["assets"],
+            values,
+            arrays.get("returns"),
+            data["events"],
+            ragged,
+            overnight=data.get("overnight"),
         )
     else:
         recorded = Outcomes(_dates(arrays["targets"]), arrays["actual"], arrays["actual_weights"])

@@ -38,6 +38,15 @@ class OutputFolder:
         record = _read_record(self.path)
         return {name: _has_checksum(self.path / name, record[name]) for name in record}
 
+    def find(self, name: str) -> Path:
+        """Where to read a file of ours, so that all that are read come from one run.
+
+        A swap that was killed leaves the new files whole, though some have not yet come in.
+        """
+        if self._is_half_swapped and (self._new / name).is_file():
+            return self._new / name
+        return self.path / name
+
     def check(self, names: Iterable[str], *, and_written: bool = False) -> None:
         """Refuse a folder that is unwritable, or where the reader's files have these names.
 
@@ -79,6 +88,11 @@ class OutputFolder:
     def _old(self) -> Path:
         return self.path / SCRATCH / "old"
 
+    @property
+    def _is_half_swapped(self) -> bool:
+        """The new record moves last, so a swap that left it behind failed or was killed."""
+        return self._old.exists() and (self._new / RECORD).exists()
+
     @contextmanager
     def _held(self) -> Iterator[None]:
         if self.path.is_file():
@@ -87,8 +101,7 @@ class OutputFolder:
             yield
 
     def _undo_half_a_swap(self) -> None:
-        """The new record moves last, so a swap that left it behind failed or was killed."""
-        if self._old.exists() and (self._new / RECORD).exists():
+        if self._is_half_swapped:
             record = _read_record(self._new)
             arrived = [name for name in record if _has_checksum(self.path / name, record[name])]
             _move(arrived, self.path, self._new)
