@@ -71,7 +71,8 @@ def load(name: str, assets: Sequence[str] | None = None) -> Measures:
     Returns
     -------
     Measures
-        The book's page on the data gives the source of each set, and whom to credit.
+        The returns of ``dow10`` and ``us50`` cover the trading hours only, and the others' the
+        night too. The book's page on the data gives each set's source, and whom to credit.
 
     Examples
     --------
@@ -87,8 +88,9 @@ def load(name: str, assets: Sequence[str] | None = None) -> Measures:
     measures = estimated(returns, [get_estimator(each) for each in (*DEFAULTS, "rc_se", "jump")])
     if exceeds(measures.matrices(), SINGULAR).all():
         measures = measures.with_values(weight_se=weight_errors(returns))
-    daily = CLOSE_TO_CLOSE[name]() if name in CLOSE_TO_CLOSE else returns.open_to_close
-    return measures.with_returns(daily)
+    if name in CLOSE_TO_CLOSE:
+        return measures.with_returns(CLOSE_TO_CLOSE[name](), overnight=True)
+    return measures.with_returns(returns.open_to_close, overnight=False)
 
 
 def load_prices(name: str) -> Prices:

@@ -44,7 +44,7 @@ def oxford_man() -> Measures:
     shared = both.dropna().swaplevel(axis=1)
     events = {"days left out, as one index lacks them": len(both) - len(shared)}
     rv, returns = shared["rv"], shared["r"].to_numpy()
-    measures = Measures(rv.index, tuple(rv), {"rc": rv.to_numpy()}, returns, events)
+    measures = Measures(rv.index, tuple(rv), {"rc": rv.to_numpy()}, returns, events, overnight=True)
     return measures.rescaled(_FROM_PERCENT)
 
 
@@ -61,7 +61,7 @@ def dow10() -> Measures:
     returns = dow10_returns("open-to-close")
     dates = pd.to_datetime(frame.index, format="%d/%m/%Y")
     measures = Measures(dates, tuple(returns), {"rc": unstack_triangles(frame.to_numpy())})
-    return measures.rescaled(_FROM_PERCENT).with_returns(returns)
+    return measures.rescaled(_FROM_PERCENT).with_returns(returns, overnight=False)
 
 
 def banks() -> Measures:

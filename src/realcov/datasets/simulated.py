@@ -58,7 +58,10 @@ class Market:
 
     @property
     def daily_returns(self) -> pd.DataFrame:
-        return self.intraday.open_to_close
+        """From close to close, as no price moves in the night."""
+        returns = self.intraday.open_to_close
+        returns.attrs["overnight"] = True
+        return returns
 
     def __repr__(self) -> str:
         return f"Simulated market of {self.intraday!r}"

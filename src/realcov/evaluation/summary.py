@@ -12,6 +12,8 @@ from realcov.backtest.forecasts import Forecasts
 from realcov.backtest.intervals import coverage
 from realcov.backtest.results import Backtest, as_study
 from realcov.backtest.spacing import overlap
+from realcov.core.daily import lacks_night
+from realcov.core.night import HOURS_ONLY
 from realcov.core.ragged import has_value
 from realcov.errors import InputError, ResultWarning
 from realcov.evaluation.comparison import has_shares
@@ -40,12 +42,16 @@ _PREFERRED = (
     "portfolio_variance",
     "weight_mse",
 )
+# The columns that are computed from the daily returns.
+OF_RETURNS = (
+    *("var_hit_rate", "var_rejections", "turnover", "net_return", "accumulated", "deviation"),
+    *("fee_1", "fee_5", "fee_10"),
+)
 # A user's function must not take the place of one of these.
 _COLUMNS = (
     *LOSSES,
     *("model", "rank", "ranked_by", "forecasts", "ratio", "weight_rmse", "dm_pvalue", "mcs_pvalue"),
-    *("in_mcs", "var_hit_rate", "var_rejections", "turnover", "net_return", "accumulated"),
-    *("deviation", "diversification", "fee_1", "fee_5", "fee_10"),
+    *("in_mcs", *OF_RETURNS, "diversification", "returns"),
     *("refit_every", "filtered", "repaired", "events", "effect", "low", "high", "level"),
     *("held_variance", "gross_limit", "turnover_limit", "cost", "interval", "coverage"),
 )
@@ -88,6 +94,7 @@ def summarize(
         ``high``. A loss is empty where it is not defined on some day, and the tests
         are empty below twelve forecasts or four horizons. ``level`` is the mean forecast variance
         over the mean outcome, for the median asset. A level above 3/2 or below 2/3 gives a warning.
+        If the returns leave out the night, a last column ``returns`` says "trading hours only".
 
     References
     ----------
@@ -185,6 +192,9 @@ def summarize(
     if bounded := {name: each.interval for name, each in backtest.items() if each.interval}:
         table["interval"] = pd.Series(bounded)
         table["coverage"] = pd.Series({name: coverage(backtest, name) for name in bounded})
+    if lacks_night(backtest.measures):
+        table["returns"] = HOURS_ONLY
+        table.attrs["overnight"] = False
     return table.sort_values("rank", kind="stable").rename_axis("model")
 
 

@@ -11,6 +11,7 @@ import pandas as pd
 
 from realcov._types import Floats
 from realcov.backtest.results import Backtest, as_study
+from realcov.core.night import marked
 from realcov.core.ragged import by_stretch
 from realcov.errors import InputError
 from realcov.portfolio.forecast_weights import lacks_weights, portfolios, weights_of
@@ -118,7 +119,8 @@ def portfolio_performance(
         ``turnover``, ``net_return`` and ``deviation`` are per day, ``accumulated`` is what one unit
         grew to, and ``diversification`` the mean ratio of the weighted volatilities to the
         portfolio's. ``fee_1``, ``fee_5`` and ``fee_10`` are what an investor of that risk aversion
-        would pay a year, as a share of wealth, to switch from the first such model.
+        would pay a year, as a share of wealth, to switch from the first such model. The corner
+        says "trading hours only" if the returns leave out the night.
 
     References
     ----------
@@ -154,4 +156,4 @@ def portfolio_performance(
                 ).mean(),
                 **{f"fee_{g}": DAYS_A_YEAR * fee(baseline, net, g) for g in RISK_AVERSIONS},
             }
-    return pd.DataFrame(rows).T
+    return marked(pd.DataFrame(rows).T, backtest.measures.overnight)

@@ -9,7 +9,9 @@ import pandas as pd
 from pandas.api.types import infer_dtype
 
 from realcov.backtest.fit_result import Fit
+from realcov.core.night import HOURS_ONLY
 from realcov.errors import InputError
+from realcov.evaluation.summary import OF_RETURNS
 from realcov.models.regression import Regression
 from realcov.portfolio.forecast_weights import EQUAL
 from realcov.report.latex_cells import bold, cells_of, dates_as_days, estimate, pvalue, text
@@ -46,7 +48,8 @@ def to_latex(
 
     The table of `summarize` is cut to the ranking loss, its ratio and the tests, with the lowest
     loss in bold. For other columns, select them first: ``to_latex(table[["mse", "qlike"]])``. A fit
-    shows its estimates with their standard errors. Any other frame is shown whole.
+    shows its estimates with their standard errors. Any other frame is shown whole. A last row says
+    "trading hours only" below results of returns that leave out the night.
 
     All text is escaped, the caption too. Scripts other than Latin and Greek need XeLaTeX or
     LuaLaTeX, with a font that has them.
@@ -91,10 +94,10 @@ def to_latex(
         )
     elif (frame := pd.DataFrame(table)).empty:
         raise InputError("The table is empty, so there is nothing to print.")
-    elif frame.index.name == "model" and frame.columns.nlevels == 1:
-        tabular = _of_summary(frame, digits)
     else:
-        tabular = _of_frame(frame, digits)
+        frame.attrs = table.attrs
+        is_summary = frame.index.name == "model" and frame.columns.nlevels == 1
+        tabular = _of_summary(frame, digits) if is_summary else _of_frame(frame, digits)
     if caption is None and label is None:
         return tabular
     lines = [r"\begin{table}", r"\centering", rf"\caption{{{text(caption or '')}}}"]
@@ -212,7 +215,19 @@ def _tabular(frame: pd.DataFrame, headers: list[str], *sections: Rows) -> str:
     lines += headers
     for rows in sections:
         lines += [r"\midrule", *map(_row, rows)]
-    return "\n".join([*lines, r"\bottomrule", r"\end{tabular}"])
+    lines.append(r"\bottomrule")
+    if _lacks_night(frame):
+        lines.append(_row([_span(frame.index.nlevels + len(sides), "l", f"Returns: {HOURS_ONLY}")]))
+    return "\n".join([*lines, r"\end{tabular}"])
+
+
+def _lacks_night(frame: pd.DataFrame) -> bool:
+    """Whether it shows results of returns that do. A summary's losses owe nothing to them."""
+    if frame.attrs.get("overnight") is not False:
+        return False
+    names = {*frame.columns, *frame.index}
+    is_summary = "model" in (frame.index.name, frame.columns.name)
+    return not is_summary or not names.isdisjoint(OF_RETURNS)
 
 
 def _row(cells: Sequence[str]) -> str:

@@ -12,6 +12,8 @@ from realcov._types import Floats
 from realcov._version import VERSION
 from realcov.backtest.results import Backtest
 from realcov.backtest.storage import table_name
+from realcov.core.daily import lacks_night
+from realcov.core.night import HOURS_ONLY, NIGHT_LEFT_OUT
 from realcov.evaluation.levels import level_warnings
 from realcov.evaluation.losses import losses
 from realcov.portfolio.forecast_weights import portfolios
@@ -52,7 +54,8 @@ def study_report(study: Backtest, summary: pd.DataFrame, command: str) -> str:
         "The command": [f"<pre>{escape(command)}</pre>", _note(f"realcov {VERSION}")],
     }
     body = "\n".join(f"<h2>{title}</h2>\n" + "\n".join(each) for title, each in sections.items())
-    cautions = "".join(f'<p class="warning">{escape(x)}</p>' for x in level_warnings(summary))
+    doubts = [*level_warnings(summary), *([NIGHT_LEFT_OUT] if lacks_night(study.measures) else [])]
+    cautions = "".join(f'<p class="warning">{escape(x)}</p>' for x in doubts)
     return (
         '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width, initial-scale=1">'
@@ -254,11 +257,12 @@ def _portfolios(study: Backtest, summary: pd.DataFrame) -> Iterator[str]:
     step = study.schedule.horizon if "held_variance" in summary else 1  # days between two rows
     changes = {model: _change_a_day(held_weights(study, model)) / step for model in risk}
     figures = summary.assign(risk=np.sqrt(DAYS_A_YEAR * risk.mean()), changes=pd.Series(changes))
+    hours = f", {HOURS_ONLY}" if lacks_night(study.measures) else ""
     columns = {
         "risk": ("Volatility a year", ".2%"),
         "changes": ("Change in weights a day", ".3f"),
         "turnover": ("Turnover a day", ".3f"),
-        "accumulated": ("One unit grew to", ".3f"),
+        "accumulated": (f"One unit grew to{hours}", ".3f"),
         "fee_10": ("Worth a year", ".2%"),
     }
     yield _table(figures, columns)
@@ -274,11 +278,11 @@ def _portfolios(study: Backtest, summary: pd.DataFrame) -> Iterator[str]:
         return
     books = {model: ledger(study, model) for model in risk}
     wealth = {m: pd.Series(1 + net_returns(b, cost), b.index).cumprod() for m, b in books.items()}
-    panels.append(_by_model(study, pd.DataFrame(wealth), "What one unit grew to", "Wealth"))
+    panels.append(_by_model(study, pd.DataFrame(wealth), f"What one unit grew to{hours}", "Wealth"))
     yield _panels(panels)
     yield _note(
         f"Trading costs {100 * cost:g}% of the wealth traded. A model's worth is what an investor "
-        f"with a risk aversion of 10 would pay to switch to it from {risk.columns[0]}."
+        f"with a risk aversion of 10 would pay to switch to it from {risk.columns[0]}{hours}."
     )
 
 
