@@ -19,7 +19,7 @@ DAY = 86_400 * SECOND
 _PARTS = (
     r"(?i)^(?P<date>\d{8}|\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}|\d{1,2}[- ][a-z]{3,9}[- ,]+\d{2,4}"
     r"|\d\d[a-z]{3}\d{4}|[a-z]{3,9} \d{1,2},? \d{4}|\d{4}年\d\d?月\d\d?)日?"
-    r"(?:[TD ,_:-]*(?P<hour>\d{1,2}):?(?P<minute>[0-5]\d)"
+    r"(?:[TD ,_:@/-]*(?P<hour>\d{1,2}):?(?P<minute>[0-5]\d)"
     r"(?::?(?P<second>[0-5]\d)(?:[.,: ]?(?P<fraction>\d{1,9}))?)?"
     r"[ \x{202f}]*(?P<half>[ap]\.?m\.?)? *(?P<zone>(?:UTC|GMT)?[+-]\d\d?(?::?\d\d)?"
     rf"|[a-z]+/[\w/+-]+|ET|CT|{'|'.join([*zones.HOURS, *zones.AMBIGUOUS])})?)?"
