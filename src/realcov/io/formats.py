@@ -155,6 +155,8 @@ def _of_binary(
 ) -> list[Table]:
     if form in ("numpy", "matlab"):
         raise InputError("it holds arrays, which are read as daily measures only. Save it as CSV")
+    if form == "dbn":
+        raise InputError("it is in Databento's binary format. Download or save it as CSV")
     content = b"".join(stream.chunks(reading))
     if form == "stata":
         return [_of_frame(stata_frame(content), stream.origin, stream.name, reading)]

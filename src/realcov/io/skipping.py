@@ -9,7 +9,7 @@ from realcov.io.unpacking import Stream
 _NO_DATA = re.compile(
     r"(?i)\.(checksum|md5|sha\d*(sum)?|crc|sig|pdf|docx?|pptx?|md|rst|html?|png|jpe?g|svg|log|ini"
     r"|json|xml|ya?ml|toml|py|ipynb|r|m|sh|bat|exe|url|lnk)$|^(~\$|_SUCCESS|thumbs\.db|sha\d+sums|md5sums)"
-    r"|^(readme|license|licence)(\.txt)?$"
+    r"|^(readme|license|licence)(\.txt)?$|^symbology\.csv$"
     r"|_orderbook_\d+\.csv$"  # LOBSTER's, whose stamps are in the message file
 )
 _A_TIME = re.compile(r"\d:\d\d|\d[-/.]\w{1,3}[-/.]\d|(^|[,;\t| \"])\d{8}|^\"?\d{5}")

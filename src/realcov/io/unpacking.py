@@ -3,6 +3,7 @@
 import bz2
 import codecs
 import gzip
+import io
 import lzma
 import re
 import zipfile
@@ -11,15 +12,26 @@ from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import IO, Any, NamedTuple
 
+import pyarrow as pa
+
 from realcov.errors import InputError
 from realcov.io.reading import Reading
 from realcov.io.stata_files import is_stata
 
+
+def _open_with_arrow(codec: str, source: Path | IO[bytes]) -> IO[bytes]:
+    return io.BufferedReader(pa.input_stream(source, compression=codec))
+
+
+# By the pattern of their first bytes. Zstandard may begin with a frame that is to be skipped.
 _COMPRESSIONS: dict[bytes, Callable[..., Any]] = {
-    b"\x1f\x8b": gzip.open,
-    b"BZh9": bz2.open,
-    b"\xfd7zXZ": lzma.open,
+    rb"\x1f\x8b": gzip.open,
+    rb"BZh[1-9]": bz2.open,
+    rb"\xfd7zXZ": lzma.open,
+    rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18": partial(_open_with_arrow, "zstd"),
+    rb"\x04\x22\x4d\x18": partial(_open_with_arrow, "lz4"),
 }
+PACKED = "gz|bz2|xz|zstd?|lz4"  # their suffixes
 _SIGNATURES = {
     b"PAR1": "parquet",
     b"PK\x03\x04": "excel",
@@ -30,6 +42,7 @@ _SIGNATURES = {
     b"\x93NUMPY": "numpy",
     b"MATLAB 5": "matlab",
     b"MATLAB 7": "matlab",
+    **dict.fromkeys([b"DBN\x01", b"DBN\x02", b"DBN\x03"], "dbn"),
 }
 _CODE_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gbk", "cp949", "cp950"]
 _CHUNK = 1 << 20
@@ -62,12 +75,25 @@ def check_archive(archive: zipfile.ZipFile, reading: Reading, origin: object) ->
     reading.check("unpacked bytes", sum(each.file_size for each in archive.infolist()), origin)
 
 
+def _unpacker(start: bytes) -> Callable[..., Any] | None:
+    return next((each for key, each in _COMPRESSIONS.items() if re.match(key, start)), None)
+
+
+def _open_member(archive: zipfile.ZipFile, name: str) -> IO[bytes]:
+    """It may be compressed in its turn, as the daily files of a download are."""
+    if not re.search(rf"(?i)\.({PACKED})$", name):
+        return archive.open(name)
+    with archive.open(name) as file:
+        unpack = _unpacker(file.read(8))
+    return unpack(archive.open(name)) if unpack else archive.open(name)
+
+
 def streams(path: Path, reading: Reading) -> Iterator[Stream]:
     """The file itself, its unpacked content, or each member of a zip archive."""
     with path.open("rb") as file:
         start = file.read(8)
     plain = Stream(str(path), path.name, lambda: path.open("rb"), False)
-    if unpack := next((v for key, v in _COMPRESSIONS.items() if start.startswith(key)), None):
+    if unpack := _unpacker(start):
         yield plain._replace(open=partial(unpack, path), is_packed=True)
     elif start.startswith(b"PK\x03\x04"):
         with zipfile.ZipFile(path) as archive:
@@ -82,7 +108,7 @@ def streams(path: Path, reading: Reading) -> Iterator[Stream]:
                 return
             for name in members:
                 *folders, own = PurePosixPath(name).parts
-                unpacked = partial(archive.open, name)
+                unpacked = partial(_open_member, archive, name)
                 yield Stream(f"{path} ({name})", own, unpacked, True, (path.stem, *folders))
     else:
         yield plain
