@@ -9,11 +9,12 @@ from functools import cache
 from itertools import takewhile
 
 from realcov.io.tables import Table
+from realcov.io.unpacking import PACKED
 
 Trail = tuple[str, ...]  # folders and a name, without the dates among them
 Span = tuple[date, date]
 
-_SUFFIXES = r"(?i)(\.(csv|tsv|txt|dat|parquet|dta|xls[xmb]?|ods|rda|rdata|rds|gz|bz2|xz|zip))+$"
+_SUFFIXES = rf"(?i)(\.(csv|tsv|txt|dat|parquet|dta|xls[xmb]?|ods|rda|rdata|rds|zip|{PACKED}))+$"
 _DATED = r"(?P<asset>.+?)(-(?P<interval>\d+[smh]))?[-_ ](?P<day>(19|20)\d\d(-\d\d(-\d\d)?|\d{4}))"
 _MONTHS = [name.lower() for name in calendar.month_abbr]
 _A_MONTH = (
@@ -21,7 +22,10 @@ _A_MONTH = (
     "|sep(?:tember)?|oct(?:ober)?|nov(?:ember)?|dec(?:ember)?"
 )
 _YEAR = r"(?P<year>(?:19|20)\d\d)"
+# Only where it touches the date, as 1301 after a break may be a ticker.
+_CLOCK = r"(?:T(?:[-_.:]?\d\d){2,3}Z?|[0-2]\d(?:[0-5]\d){1,2})"
 _DATES = (
+    rf"(?<!\d){_YEAR}[-_.]?(?P<month>\d\d)[-_.]?(?P<day>\d\d){_CLOCK}(?!\d)",
     r"(?<!\d)(?P<year>\d\d)(?P<month>\d\d)(?P<day>\d\d)(?!\d)",
     rf"(?<!\d){_YEAR}[-_.]?(?P<month>\d\d)(?:[-_.]?(?P<day>\d\d))?(?!\d)",
     rf"(?<!\d)(?P<day>\d\d)[-_.]?(?P<month>\d\d)[-_.]?{_YEAR}(?!\d)",

@@ -40,6 +40,7 @@ EXPORTS = (
     Vendor(
         name="MetaTrader 5 bars",
         told_by="`<TICKVOL>` and `<SPREAD>`",
+        file_name=r"(?P<asset>.+)_(?P<interval>[MH]\d+)_\d{12}_\d{12}|.*",
         header=("<CLOSE>", "<TICKVOL>", "<SPREAD>"),
         stamp="start",
     ),
