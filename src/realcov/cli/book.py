@@ -13,6 +13,7 @@ from realcov.book.unrecorded import result_files, site_files
 from realcov.cli.home import spare_home
 from realcov.cli.terminal import RunError, tell, uncoloured
 from realcov.io.folders import RECORD, OutputFolder, files_in
+from realcov.io.full_disk import naming
 from realcov.io.writing import replacing
 
 _JUPYTER_BOOK = "from jupyter_book.cli.main import main; main()"
@@ -67,4 +68,5 @@ def _copy(names: Iterable[str], source: Path, target: Path) -> None:
     """Copy contents and not modes, which in an installed package may forbid writing."""
     for name in names:
         (target / name).parent.mkdir(parents=True, exist_ok=True)
-        shutil.copyfile(source / name, target / name)
+        with naming(target / name):  # shutil.copyfile would name the source
+            (target / name).write_bytes((source / name).read_bytes())

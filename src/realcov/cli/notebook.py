@@ -1,7 +1,9 @@
 """Executing one chapter with papermill."""
 
+import ast
 import logging
 import os
+import re
 import threading
 from collections.abc import Mapping
 from pathlib import Path
@@ -18,6 +20,7 @@ from nbclient.exceptions import DeadKernelError
 from realcov.backtest.progress import progress_pause
 from realcov.cli.terminal import RunError, uncoloured
 from realcov.errors import DataUnavailableError, InputError
+from realcov.io.full_disk import is_out_of_room, naming
 
 _KERNEL = {"display_name": "Python 3", "language": "python", "name": "python3"}
 
@@ -71,6 +74,8 @@ def execute(
     except papermill.PapermillExecutionError as error:
         if error.ename in (InputError.__name__, DataUnavailableError.__name__):
             raise InputError(f"{source.stem}: {error.evalue}") from None
+        if error.ename == "OSError" and is_out_of_room(failure := _os_error(error.evalue)):
+            raise failure from None
         trace = uncoloured("\n".join(error.traceback))
         raise RunError(
             f"The chapter {source.stem} failed in cell {error.cell_index + 1} "
@@ -84,4 +89,14 @@ def execute(
         cell.id = f"cell-{number}"
         tags = cell.metadata.get("tags")
         cell.metadata = nbformat.from_dict({"tags": tags} if tags else {})
-    nbformat.write(executed, target)
+    with naming(target):
+        nbformat.write(executed, target)
+
+
+def _os_error(text: str) -> OSError:
+    """The error that the kernel printed as `text`."""
+    match = re.fullmatch(r"\[Errno (\d+)\] ([^:]*)(?:: ('[^']*'|\"[^\"]*\"))?", text)
+    if not match:
+        return OSError(text)
+    number, cause, file = match.groups()
+    return OSError(int(number), cause, file and ast.literal_eval(file))
