@@ -1,11 +1,14 @@
 import hashlib
+import math
 import threading
 import time
+from dataclasses import replace
 from email.utils import formatdate
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
 
+import realcov
 from realcov.book.project import CHAPTERS
 from realcov.datasets.registry import Dataset, RemoteFile, datasets
 from realcov.errors import DataUnavailableError, InputError
@@ -16,6 +19,10 @@ BODY = b"date,value\n" * 5000
 class Handler(BaseHTTPRequestHandler):
     def do_GET(self):
         self.server.requests += 1
+        if self.server.allowance == 0:
+            self.refuse(*self.server.refusal)
+            return
+        self.server.allowance -= 1
         fault = self.server.faults.pop(0) if self.server.faults else self.path[1:]
         if fault == "hang-up":
             return
@@ -27,6 +34,13 @@ class Handler(BaseHTTPRequestHandler):
         self.end_headers()
         self.wfile.write({"cut": BODY[:100], "altered": BODY.upper()}.get(fault, BODY))
 
+    def refuse(self, status, headers, text):
+        self.send_response(status)
+        for name, value in headers.items():
+            self.send_header(name, value)
+        self.end_headers()
+        self.wfile.write(text.encode())
+
     def log_message(self, *_):
         pass
 
@@ -37,6 +51,7 @@ def server(no_data, monkeypatch):
     monkeypatch.setenv("NO_PROXY", "127.0.0.1")
     with HTTPServer(("127.0.0.1", 0), Handler) as server:
         server.requests, server.faults, server.waits = 0, [], []
+        server.allowance, server.refusal = math.inf, (429, {}, "")
         monkeypatch.setattr("realcov.datasets.download.sleep", server.waits.append)
         threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
         yield server
@@ -111,6 +126,71 @@ def test_chapters_wait_for_a_dead_network_once(server, cli, monkeypatch, tmp_pat
     assert (status, errors.count("will run on simulated data")) == (0, len(CHAPTERS))
     assert server.requests == requests
     assert toy(server, "whole").fetch()  # a later job tries afresh
+
+
+@pytest.fixture
+def limited(server, monkeypatch):
+    """Every data set has three files on the server, which gives those of b3 and one more."""
+    whole = toy(server, "whole")
+    files = dict.fromkeys(["a.csv", "b.csv", "c.csv"], whole.files["toy.csv"])
+    every = {name: replace(whole, name=name, files=files) for name in datasets()}
+    monkeypatch.setattr("realcov.datasets.registry.datasets", lambda: every)
+    monkeypatch.setattr("realcov.cli.replicate._run", lambda *_: "done")
+    server.allowance = 4
+    return every
+
+
+@pytest.mark.parametrize(
+    ("refusal", "tries"),
+    [
+        ((429, {}, ""), 5),
+        ((429, {"Retry-After": "3600"}, ""), 1),
+        ((403, {"Retry-After": "60"}, ""), 5),
+        ((403, {"X-RateLimit-Remaining": "0", "X-RateLimit-Reset": "99999999999"}, ""), 1),
+        ((403, {}, "You have exceeded a secondary rate limit."), 5),
+    ],
+)
+def test_a_fetch_stops_at_a_limit_and_a_rerun_goes_on(server, limited, cli, refusal, tries):
+    server.refusal = refusal
+    status, _, errors = cli("data", "fetch")
+    assert (status, server.requests) == (2, 4 + tries)
+    assert "are kept. Run the same command later, and it goes on from there" in errors
+    assert "\n  semicovariance: banks, fx5, sp500, nse49\n" in errors
+    listed = cli("data", "list")[1]
+    assert "1 of 3 files fetched" in listed
+    assert "\n  gmvp: dow10, us9, fx5, banks, nse49\n" in listed
+    server.allowance, server.requests = math.inf, 0
+    assert cli("data", "fetch")[0] == 0
+    assert server.requests == 3 * len(limited) - 4
+    assert "lack data" not in cli("data", "list")[1]
+
+
+def test_another_403_is_no_limit(server, limited, cli):
+    server.refusal = (403, {"X-RateLimit-Remaining": "59"}, "Forbidden")
+    status, _, errors = cli("data", "fetch")
+    assert (status, server.requests, "limits requests" in errors) == (2, 5, False)
+
+
+@pytest.mark.parametrize(("options", "expected"), [([], 0), (["-p", "data", "real"], 2)])
+def test_chapters_stop_asking_at_a_limit(server, limited, cli, tmp_path, options, expected):
+    server.refusal = (403, {"X-RateLimit-Remaining": "0"}, "")
+    command = ["replicate", "semicovariance", "gmvp", "--no-book", "--out", tmp_path / "out"]
+    status, _, errors = cli(*command, *options)
+    assert (status, server.requests) == (expected, 4 + 5)
+    assert "goes on from there" in errors
+    lacking = "  semicovariance: banks, fx5, sp500, nse49\n  gmvp: dow10, us9, fx5, banks, nse49\n"
+    assert lacking in errors
+    assert status or errors.endswith(lacking)
+
+
+def test_load_stops_at_a_limit_and_keeps_what_came(server, limited):
+    server.allowance = 2
+    with pytest.raises(DataUnavailableError, match="limits requests"):
+        realcov.load("b3")
+    assert server.requests == 2 + 5
+    server.allowance, server.requests = math.inf, 0
+    limited["b3"].fetch()
+    assert server.requests == 1
 
 
 def test_an_unwritable_cache_is_named_before_any_request(server, tmp_path):

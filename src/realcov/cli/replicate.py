@@ -21,6 +21,7 @@ from realcov.book.project import (
 )
 from realcov.book.unrecorded import chapter_files, result_files
 from realcov.cli.book import build_book, checked_site, overlay
+from realcov.cli.data import limit_notice
 from realcov.cli.home import spare_home
 from realcov.cli.notebook import execute
 from realcov.cli.options import spare_inputs
@@ -75,9 +76,7 @@ def replicate_chapters(
         checked_site(out)
     runs = {info: _checked(info, parameters, out) for info in chapters}
     with connected(scheduler):  # to refuse a wrong address at once
-        downloader = Downloader(progress=True)
-        for info, own in runs.items():
-            _fetch_data(info, own, downloader, need_all=update)
+        notice = _fetch_all(runs, need_all=update)
     # Chapters run side by side, so that one's plots and imports fill the gaps in another's work.
     cores, stop = effective_n_jobs(jobs), threading.Event()
     at_once = max(min(cores, len(runs), available_memory() // _CHAPTER_BYTES), 1)
@@ -103,6 +102,22 @@ def replicate_chapters(
             stop.set()
     if book:
         build_book(out, [out / info.name for info in chapters])
+    if notice:  # again, as the chapters' progress has pushed it off the screen
+        tell(notice)
+
+
+def _fetch_all(runs: dict[ChapterInfo, dict[str, Any]], *, need_all: bool) -> str:
+    """Fetch each chapter's data. If the server's limit stops that, tell of it and give the text."""
+    downloader = Downloader(progress=True)
+    notice = ""
+    try:
+        for info, parameters in runs.items():
+            _fetch_data(info, parameters, downloader, need_all=need_all)
+    finally:
+        if downloader.limit:
+            notice = limit_notice(downloader.limit, [info.name for info in runs])
+            tell(notice)
+    return notice
 
 
 def _fetch_data(
@@ -111,16 +126,19 @@ def _fetch_data(
     """Say what cannot be had. Without its main data, `parameters` asks for the simulated market."""
     data = "real" if need_all else (info.defaults | parameters)["data"]
     source, reason = resolve(info, data, downloader)
+
+    def warn(outcome: str, reason: str) -> None:
+        """A limit on requests is the reason for all that follows it, and is explained once."""
+        tell(f"{info.name} will run {outcome}. {'' if downloader.limit else reason}".strip())
+
     if source == "simulated":
-        tell(f"{info.name} will run on simulated data, and grade nothing. {reason}".strip())
+        warn("on simulated data, and grade nothing", reason)
         parameters["data"] = "simulated"
     if source == "real":
         for name, reason in resolve_further(info, parameters, downloader)[1].items():
             if need_all:
                 raise InputError(reason)
-            tell(
-                f"{info.name} will run without {name}, so its verdicts are not the book's. {reason}"
-            )
+            warn(f"without {name}, so its verdicts are not the book's", reason)
 
 
 def _run(
