@@ -11,6 +11,7 @@ from realcov._types import Bools, Ints
 from realcov.errors import InputError, unknown
 
 _DAY = pd.Timedelta(days=1)
+_MARGIN = pd.Timedelta(days=14)  # so that a holiday has a session near it, to take hours from
 # Where the nearest spelling would be a market on another continent.
 _SAME_HOURS = {
     **dict.fromkeys(["XNSE", "NSE"], "XBOM"),
@@ -32,6 +33,23 @@ class Sessions(NamedTuple):
     resumes: Ints
     closes: Ints
     closes_early: Bools
+
+    @property
+    def touch(self) -> Bools:
+        """For each day but the last, whether the next begins as it ends."""
+        return np.asarray(self.opens[1:] - self.closes[:-1] <= 1)
+
+    def take(self, kept: Any) -> "Sessions":
+        return Sessions._make(each[kept] for each in self)
+
+    def nearest(self, dates: pd.DatetimeIndex) -> "Sessions":
+        """The session nearest to each of `dates`."""
+        return self.take(self.dates.get_indexer(dates, method="nearest"))
+
+    def clock(self, instants: Ints, zone: str | None) -> pd.TimedeltaIndex:
+        """An instant for each day, as the time on the zone's clock since that date's midnight."""
+        aware = pd.to_datetime(instants, unit="ns", utc=True).tz_convert(zone or "UTC")
+        return aware.tz_localize(None) - self.dates
 
     def edges(self, times: Ints) -> Ints:
         """Where each day starts among sorted `times`, and where the last one ends."""
@@ -112,7 +130,7 @@ def session_hours(text: object) -> SessionHours:
 
 
 def _within_bounds(exchange: str, start: pd.Timestamp, end: pd.Timestamp) -> dict[str, Any]:
-    """With a day on each side, as a session can open on the evening before, if there is one."""
+    """With a margin on each side, as far as the calendar reaches."""
     known = _calendar(exchange, start="2022-01-03", end="2022-01-31")
     earliest, latest = known.bound_min(), known.bound_max()
     if latest is not None and end > latest:
@@ -126,7 +144,8 @@ def _within_bounds(exchange: str, start: pd.Timestamp, end: pd.Timestamp) -> dic
             f"The calendar {known.name} begins on {earliest:%Y-%m-%d}, and the prices on "
             f"{start:%Y-%m-%d}. Give --tz in place of --exchange."
         )
-    start, end = start - _DAY, end + _DAY
+    start -= _MARGIN
+    end += _MARGIN
     return {"start": max(start, earliest or start), "end": min(end, latest or end)}
 
 
@@ -141,7 +160,8 @@ def sessions_between(
     """An exchange's sessions, or else the zone's days, around two instants.
 
     Days begin at midnight or at `day_starts`, and are dated by their end. With `session`, every
-    day has those hours, on the exchange's clock if there is one.
+    day has those hours, even one that the exchange's calendar lacks. The exchange then gives the
+    clock, and the lunch breaks and early closes that fall within those hours.
     """
     if session is not None and day_starts is not None:
         raise InputError("--session and --day-starts both say when a day begins. Give one.")
@@ -149,23 +169,41 @@ def sessions_between(
         pd.Timestamp(each, tz="UTC").tz_convert(zone or "UTC").tz_localize(None).normalize()
         for each in (first, last)
     )
-    if session is not None:
-        zone = exchange_zone(exchange) if exchange else zone
-        return _own_sessions(start, end, zone, session_hours(session))
+    if exchange is None and session is None:
+        return _whole_days(start, end, zone, time_of_day(day_starts or "0:00"))
     if exchange is None:
-        lead = -time_of_day(day_starts or "0:00") % _DAY
-        days = pd.date_range(start, end + (2 if lead else 1) * _DAY, unit="ns")
-        starts, earlier = days - lead, np.ones(len(days), bool)
-        edges = starts.tz_localize(zone or "UTC", ambiguous=earlier, nonexistent="shift_forward")
-        closes = edges.asi8[1:] - 1
-        return Sessions(days[:-1], edges.asi8[:-1], closes, closes, closes, ~earlier[1:])
+        return _own_sessions(start, end, zone, session_hours(session))
+    listed = _listed_sessions(start, end, exchange)
+    if session is None:
+        return listed
+    zone = exchange_zone(exchange)
+    return _with_breaks(_own_sessions(start, end, zone, session_hours(session)), listed, zone)
+
+
+def instants(clock: pd.DatetimeIndex, zone: str | None) -> Ints:
+    """Of times on the zone's clock. One that comes twice is the earlier."""
+    earlier = np.ones(len(clock), bool)
+    aware = clock.tz_localize(zone or "UTC", ambiguous=earlier, nonexistent="shift_forward")
+    return np.asarray(aware.as_unit("ns").asi8)
+
+
+def _whole_days(
+    start: pd.Timestamp, end: pd.Timestamp, zone: str | None, day_starts: pd.Timedelta
+) -> Sessions:
+    lead = -day_starts % _DAY
+    days = pd.date_range(start, end + (2 if lead else 1) * _DAY, unit="ns")
+    edges = instants(days - lead, zone)
+    closes = edges[1:] - 1
+    return Sessions(days[:-1], edges[:-1], closes, closes, closes, np.zeros(len(closes), bool))
+
+
+def _listed_sessions(start: pd.Timestamp, end: pd.Timestamp, exchange: str) -> Sessions:
     calendar = _calendar(exchange, **_within_bounds(exchange, start, end))
     table = calendar.schedule
-    times = (
+    opens, pauses, resumes, closes = (
         pd.DatetimeIndex(table[name].fillna(table["close"])).as_unit("ns").asi8
         for name in ("open", "break_start", "break_end", "close")
     )
-    opens, pauses, resumes, closes = times
     return Sessions(
         table.index, opens, pauses, resumes, closes, table.index.isin(calendar.early_closes)
     )
@@ -176,12 +214,31 @@ def _own_sessions(
 ) -> Sessions:
     days = pd.date_range(start - _DAY, end + _DAY, unit="ns")
     lead = _DAY if hours.opens >= hours.closes else pd.Timedelta(0)
-    opens = _instants(days + hours.opens - lead, zone)
-    closes = _instants(days + hours.closes, zone)
+    opens = instants(days + hours.opens - lead, zone)
+    closes = instants(days + hours.closes, zone)
     return Sessions(days, opens, closes, closes, closes, np.zeros(len(days), bool))
 
 
-def _instants(clock: pd.DatetimeIndex, zone: str | None) -> Ints:
-    earlier = np.ones(len(clock), bool)
-    aware = clock.tz_localize(zone or "UTC", ambiguous=earlier, nonexistent="shift_forward")
-    return np.asarray(aware.as_unit("ns").asi8)
+def usual_sessions(listed: Sessions, dates: pd.DatetimeIndex, zone: str | None) -> Sessions:
+    """`dates` with the hours of the nearest session that is no half day."""
+    usual = listed.take(~listed.closes_early).nearest(dates)
+    opens, pauses, resumes, closes = (
+        instants(dates + usual.clock(each, zone), zone)
+        for each in (usual.opens, usual.pauses, usual.resumes, usual.closes)
+    )
+    return Sessions(dates, opens, pauses, resumes, closes, usual.closes_early)
+
+
+def _with_breaks(own: Sessions, listed: Sessions, zone: str) -> Sessions:
+    """Hours that run past the usual close are extended ones, which a half day does not end."""
+    usual = usual_sessions(listed, own.dates, zone)
+    same = listed.nearest(own.dates)
+    is_half = (same.dates == own.dates) & same.closes_early
+    is_cut = is_half & (own.opens < same.closes) & (same.closes < own.closes)
+    is_cut &= own.closes <= usual.closes
+    closes = np.where(is_cut, same.closes, own.closes)
+    has_lunch = (own.opens < usual.pauses) & (usual.pauses < usual.resumes)
+    has_lunch &= usual.resumes < closes
+    pauses = np.where(has_lunch, usual.pauses, closes)
+    resumes = np.where(has_lunch, usual.resumes, closes)
+    return Sessions(own.dates, own.opens, pauses, resumes, closes, is_cut)
