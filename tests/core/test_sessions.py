@@ -16,7 +16,7 @@ def test_a_day_that_starts_in_the_evening_is_dated_by_its_end(zone):
     prices = drifting(times.tz_convert(zone))
     ours = measure(prices, every="1h", tz="America/New_York", day_starts="17:00")
     assert list(ours.dates.day) == [9, 10, 11]
-    assert_allclose(ours.diagonal()[:, 0], [23e-6, 22e-6, 23e-6])  # the clocks change on the 10th
+    assert_allclose(ours.diagonal()[:, 0], [24e-6, 23e-6, 23e-6])  # the clocks change on the 10th
 
 
 @pytest.mark.parametrize(

@@ -11,6 +11,7 @@ from realcov._types import Bools, Floats, Ints
 from realcov.core.prices import Prices, Ticks
 from realcov.core.sessions import Sessions
 from realcov.errors import InputError, expect, unknown
+from realcov.measures.round_the_clock import with_edge_prices
 from realcov.solvers.ticks import medians_of_runs, neighbour_medians
 
 HOURS = "outside trading hours"
@@ -35,6 +36,8 @@ class CleanPrices:
     """Sorted prices in trading hours, one to a stamp.
 
     `removed` has a column per asset, and a row for what was read, each rule, and what is kept.
+    Where the market does not close, the price at a day's edge is in both days. `carried` counts
+    those.
     """
 
     ticks: Mapping[str, Ticks]
@@ -42,12 +45,14 @@ class CleanPrices:
     removed: pd.DataFrame
     unsorted: int
     raw: Prices
+    carried: int = 0
 
     @property
     def events(self) -> dict[str, int]:
         counts = {f"prices {rule}": n for rule, n in self.removed[1:-1].sum(axis=1).items()}
         counts = {e if "merged" in e else f"{e}, dropped": int(n) for e, n in counts.items()}
         counts["stamps out of order, sorted"] = self.unsorted
+        counts["prices at the edge of a day, which end it and start the next"] = self.carried
         return {event: count for event, count in counts.items() if count}
 
     def __repr__(self) -> str:
@@ -59,7 +64,8 @@ def clean_prices(
 ) -> CleanPrices:
     """Sort, drop prices out of hours or not positive, and take the median of a repeated stamp.
 
-    Quotes with a negative spread are dropped too.
+    Quotes with a negative spread are dropped too. In a market that does not close, the last price
+    at or before the edge of a day ends that day and starts the next.
 
     Parameters
     ----------
@@ -95,16 +101,21 @@ def clean_prices(
     first = min(each.times.min() for each in prices.ticks.values())
     last = max(each.times.max() for each in prices.ticks.values())
     sessions = prices.sessions(first, last)
-    kept, removed, unsorted = {}, {}, 0
+    kept = {}
+    removed = {}
+    unsorted = 0
+    carried = 0
     for asset, ticks in prices.ticks.items():
         unsorted += int((ticks.times[1:] < ticks.times[:-1]).sum())
         quotes = prices.quotes.get(asset) if all_rules else None
         if quotes is not None:
             quotes = _clean(quotes, sessions, True, venue, None)[0]
-        kept[asset], counts = _clean(ticks, sessions, all_rules, venue, quotes)
-        removed[asset] = [len(ticks.times), *counts, len(kept[asset].times)]
+        cleaned, counts = _clean(ticks, sessions, all_rules, venue, quotes)
+        removed[asset] = [len(ticks.times), *counts, len(cleaned.times)]
+        kept[asset], edges = with_edge_prices(cleaned, sessions, prices, asset)
+        carried += edges
     table = pd.DataFrame(removed, ["read", *_RULES, "kept"])
-    return CleanPrices(kept, sessions, table, unsorted, prices)
+    return CleanPrices(kept, sessions, table, unsorted, prices, carried)
 
 
 def _clean(

@@ -30,9 +30,9 @@ def sample_returns(
 ) -> IntradayReturns:
     """Log returns of the last price at or before each point of a grid, within each day.
 
-    The grid starts at the open, or without an exchange at the minute of the day's first stamp, and
-    covers the span in which there are prices. Before its first price of the day, an asset has that
-    price. A lunch break is one interval. A day on which some asset has no return is left out.
+    The grid starts at the open, or without trading hours at the minute of the day's first stamp,
+    and covers the span in which there are prices. Before its first price of the day, an asset has
+    that price. A lunch break is one interval. A day on which some asset has no return is left out.
 
     Parameters
     ----------
@@ -86,7 +86,8 @@ def sample_returns(
     within, real = day[1:] == day[:-1], np.arange(counts.max()) < counts[:, None]
     values, fresh = (np.zeros((len(assets), *real.shape), kind) for kind in (float, bool))
     for i, each in enumerate(ticks):
-        at = np.maximum(np.searchsorted(each.times, points, "right") - 1, starts[i][day])
+        at = np.searchsorted(each.times, points, "right") - 1
+        at = np.clip(at, starts[i][day], stops[i][day] - 1)
         values[i][real] = np.diff(np.log(each.prices[at]))[within]
         fresh[i][real] = np.diff(at)[within] > 0
     events["days left out, as the assets' hours do not overlap"] = int((counts == 0).sum())
@@ -144,7 +145,7 @@ def _calendar_grid(
 ) -> Ints:
     sessions = prices.sessions
     spells = [(first - first % min(step, 60 * SECOND), last)]
-    if prices.raw.exchange:
+    if prices.raw.exchange or prices.raw.session:
         spells = [(sessions.opens[day], sessions.pauses[day])]
         spells += [(sessions.resumes[day], sessions.closes[day])]
     grid = np.unique(
