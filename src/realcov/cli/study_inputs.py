@@ -64,7 +64,9 @@ def read_inputs(
         return found.measures, models, account
     daily = read_returns(returns, day_numbers=choices.day_numbers, **reading)
     if choices.shift_days and not found.measures.dates.isin(daily.index).all():
-        daily = daily.shift(choices.shift_days, freq="D")
+        daily = read_returns(
+            returns, day_numbers=choices.day_numbers, shift_days=choices.shift_days, **reading
+        )
         account += f"\n  The dates of {returns} are moved too"
     return found.measures.with_returns(daily), models, account
 

@@ -6,6 +6,7 @@ import pandas as pd
 from realcov.errors import InputError
 from realcov.io.daily import words
 from realcov.io.daily.choices import Choices, some
+from realcov.io.daily.midnights import season_to_shift
 
 _ENOUGH_DAYS = 10
 # The median step of the logarithm from one day to the next is about 0.4 for a realized variance,
@@ -95,16 +96,36 @@ def doubts_of_days(dates: pd.DatetimeIndex, choices: Choices) -> tuple[str, ...]
             f"The rows are {unit}, not days. Lags, --horizon and --window count rows, so choose "
             "lags to suit, as in har(lags=[1,3,12]). Target dates and annual figures assume days.",
         )
-    if choices.shift_days is not None or len(dates) < _ENOUGH_DAYS:
+    if choices.shift_days == 0 or len(dates) < _ENOUGH_DAYS:
         return ()
     share = dict(zip(_DAYS, np.bincount(dates.day_of_week, minlength=7) / len(dates), strict=True))
-    weekend = share["Saturday"], share["Sunday"]
+    rarer, commoner = sorted([share["Saturday"], share["Sunday"]])
+    if rarer >= 0.02:  # the market trades every day
+        return ()
+    if not choices.shift_days:
+        return _doubts_of_zone(dates, share)
+    if commoner > 0.02 and share["Friday"] > 0.02:
+        return (
+            f"With --shift-days {choices.shift_days}, dates such as "
+            f"{dates[dates.day_of_week >= 5][0]:%A %Y-%m-%d} fall on a weekend. Unless the market "
+            "was open then, leave out the flag, and correct in the file the dates that are wrong.",
+        )
+    return ()
+
+
+def _doubts_of_zone(dates: pd.DatetimeIndex, share: dict[str, float]) -> tuple[str, ...]:
     for odd, lacking, shift in (("Sunday", "Friday", 1), ("Saturday", "Monday", -1)):
-        # Where only summer time moved the dates, the odd day and the lacking one share a fifth.
-        if share[odd] > 0.05 and min(weekend) < 0.02 and share[lacking] < 0.15:
-            return (
-                f"The dates have {odd}s and {'few' if share[lacking] else 'no'} {lacking}s, as if "
-                f"a change of time zone had moved them. Pass --shift-days {shift} to move them "
-                "all back, or --shift-days 0 if that is the market's week.",
-            )
+        if season := season_to_shift(dates, shift):
+            first = dates[dates.day_of_week >= 5][0]
+            sign = f"In {season[0]}, as on {first:%Y-%m-%d}, the dates have {odd}s for {lacking}s"
+            which = "those"
+        elif share[odd] > 0.05 and share[lacking] < 0.15:
+            sign = f"The dates have {odd}s and {'few' if share[lacking] else 'no'} {lacking}s"
+            which = "them all"
+        else:
+            continue
+        return (
+            f"{sign}, as if a change of time zone had moved them. Pass --shift-days {shift} to "
+            f"move {which} back, or --shift-days 0 if that is the market's week.",
+        )
     return ()

@@ -12,6 +12,7 @@ from realcov._types import Floats
 from realcov.errors import InputError
 from realcov.io import headers
 from realcov.io.daily.choices import DAY_NUMBERS, Choices
+from realcov.io.daily.midnights import next_midnights, season_to_shift
 from realcov.io.tables import Table
 
 MADE_UP = "days dated as weekdays from 2000-01-03, as the file has no dates"
@@ -54,22 +55,39 @@ def days_in(table: Table, i: int, choices: Choices) -> Days:
     table = _filled_down(table, i)
     notes: tuple[str, ...] = ()
     if _holds_day_numbers(table, i):
-        numbers = np.floor(table.numbers(i))
+        counts = table.numbers(i)
+        numbers = np.floor(counts)
         if (gaps := ~np.isfinite(numbers)).any():
             raise table.error(gaps, "the date is missing. Give it, or remove the row.")
         program = _program(numbers, choices.day_numbers)
         dates = pd.to_datetime(numbers - DAY_NUMBERS[program], unit="D").as_unit("ns")
         notes = (f"Dates: the day numbers of {program} (--day-numbers names another program)",)
+        hours = np.round(24 * (counts - numbers), 2)
     else:
-        dates = table.days(i)
+        stamps = pd.DatetimeIndex(table.stamps([i], as_written=True).times.view("M8[ns]"))
+        dates = stamps.normalize()
+        hours = np.asarray((stamps - dates) / pd.Timedelta(hours=1))
+    if choices.shift_days is None and (is_early := next_midnights(dates, hours)).any():
+        dates = dates.where(~is_early, dates + pd.Timedelta(days=1))
+        note = (
+            f"Dates: {dates[is_early].nunique():,} evening stamps are the next midnight of "
+            "another zone, and dated by that day (--shift-days 0 keeps them as written)"
+        )
+        notes = (*notes, note)
     return _shifted(Days(dates, [i], notes), choices)
 
 
 def _shifted(days: Days, choices: Choices) -> Days:
     if not (shift := choices.shift_days) or days.dates is None:
         return days
+    dates = days.dates + pd.Timedelta(days=shift)
     note = f"Dates: moved by {shift:+} days, as --shift-days says"
-    return Days(days.dates + pd.Timedelta(days=shift), days.columns, (*days.notes, note))
+    if season := season_to_shift(days.dates, shift):
+        name, is_moved = season
+        dates = dates.where(is_moved, days.dates)
+        weekend = "Saturdays" if shift > 0 else "Sundays"
+        note += f", but only those in {name}: the others would fall on {weekend}"
+    return Days(dates, days.columns, (*days.notes, note))
 
 
 def _from_parts(table: Table, columns: list[int], choices: Choices) -> Days:
