@@ -101,7 +101,7 @@ def test_the_file_is_a_plain_table_with_the_record_last(run):
     assert list(frame) == [*plain, "last_close", "made_with"]
     np.testing.assert_allclose(frame.iloc[:, 3:-2], plain.iloc[:, 3:], rtol=1e-9)
     np.testing.assert_allclose(frame["last_close"].dropna()[-3:], PRICES.iloc[-1])
-    assert frame["made_with"][0].startswith("format=2 every=5min")
+    assert frame["made_with"][0].startswith("format=3 every=5min")
     assert list(realcov.read_measures("m.csv").values) == list(plain)[3:]
 
 
@@ -118,9 +118,9 @@ def test_the_record_survives_pandas_and_a_cut(run):
 @pytest.mark.parametrize("kind", ["csv", "parquet"])
 def test_a_later_format_is_refused(run, kind):
     run(days(0, 2), to="now.csv")
-    later = pd.read_csv("now.csv").replace("format=2", "format=3", regex=True)
+    later = pd.read_csv("now.csv").replace("format=3", "format=4", regex=True)
     getattr(later, f"to_{kind}")(f"m.{kind}", index=False)
-    with pytest.raises(realcov.InputError, match=r"format 3.*Upgrade realcov"):
+    with pytest.raises(realcov.InputError, match=r"format 4.*Upgrade realcov"):
         realcov.read_measures(f"m.{kind}")
     run(days(2, 3), "--append", to=f"m.{kind}", refused="Upgrade realcov")
 
@@ -279,3 +279,128 @@ main()
     run(days(5, 8), "--append")
     assert_same("m.csv", "all.csv")
     assert not list(tmp_path.glob(".realcov*"))
+
+
+def cut(prices, day, at, assets=None):
+    """Without the prices of that day after the time `at`."""
+    prices = prices.copy()
+    is_late = (prices.index.normalize() == DATES[day]) & (prices.index.strftime("%H:%M") > at)
+    prices.loc[is_late, assets or list(prices)] = np.nan
+    return prices.dropna(how="all")
+
+
+@pytest.mark.parametrize("calendar", [[], ["--exchange", "XNYS"]])
+def test_a_part_of_a_day_is_named_and_reaches_the_reader(run, calendar):
+    assert "only a part" not in run(days(0, 7), *calendar)
+    told = run(cut(days(7, 8), 7, "10:30"), "--append", *calendar)
+    assert f"only a part of the session, so that variances are too low ({DATES[7]:%F}: 15%" in told
+    shares = realcov.read_measures("m.csv").part_days
+    assert shares == {(DATES[7], asset): pytest.approx(60 / 390) for asset in PRICES}
+    assert "only a part" not in run(days(7, 8), "--append", *calendar)
+    assert not realcov.read_measures("m.csv").part_days
+
+
+@pytest.mark.parametrize("assets", [None, ["SIM2"]])
+@pytest.mark.parametrize("flags", ["", "--overnight", "--overnight --ragged --exchange XNYS"])
+def test_a_stored_day_stays_between_whole_days_and_gives_the_next_its_night(run, assets, flags):
+    run(PRICES, *flags.split(), "--returns-out", "all-r.csv", to="all.csv")
+    flags = [*flags.split(), "--append", "--returns-out", "r.csv"]
+    run(days(0, 6), *flags)
+    assert f"SIM{2 if assets else 1} on {DATES[4]:%F}" in run(
+        cut(days(3, 6), 4, "10:00", assets), *flags
+    )
+    assert "stays as it is" in run(cut(days(5, 6), 5, "14:00", assets), *flags)
+    run(cut(days(5, 8), 5, "14:00", assets), *flags)
+    assert_same("m.csv", "all.csv")
+    assert_same("r.csv", "all-r.csv")
+
+
+def test_a_day_with_a_hole_or_fewer_prices_replaces_nothing_but_one_bad_price_may_go(run):
+    run(PRICES, to="all.csv")
+    run(PRICES)
+    day = days(4, 5)
+    run(day.drop(day.index[20:50]), "--append")
+    run(day[::2], "--append")
+    assert_same("m.csv", "all.csv")
+    assert "1 days replaced, of which 1 changed" in run(day.drop(day.index[20]), "--append")
+
+
+def test_a_day_that_is_longer_for_one_asset_and_shorter_for_another_is_refused(run):
+    run(cut(PRICES, 7, "12:00", ["SIM1"]))
+    run(cut(days(7, 8), 7, "12:00", ["SIM2"]), "--append", refused="the whole day together")
+
+
+COPY = st.tuples(st.integers(0, 7), st.sampled_from([79, 79, 79, 55, 7]), st.booleans())
+
+
+@settings(suppress_health_check=[HealthCheck.function_scoped_fixture], max_examples=25)
+@given(
+    batches=st.lists(st.lists(COPY, min_size=1, max_size=4, unique_by=lambda x: x[0]), max_size=5),
+    flags=st.sampled_from(["", "--overnight", "--overnight --ragged --exchange XNYS"]),
+)
+def test_days_in_any_order_give_one_run_on_the_best_copies_or_change_nothing(
+    run, cli, batches, flags
+):
+    """A copy is a day, the number of its prices, and whether only one asset is cut to those."""
+    flags = [*flags.split(), "--estimator", "rc"]
+    files, best = [Path("m.csv"), Path("r.csv")], {}
+    for file in files:
+        file.unlink(missing_ok=True)
+    for batch in [[(2, 79, False), (3, 55, False)], *batches]:
+        copies = {}
+        for day, count, is_one_asset in batch:
+            copies[day] = days(day, day + 1).copy()
+            copies[day].iloc[count:, : 1 if is_one_asset else 3] = np.nan
+        pd.concat(copies.values()).dropna(how="all").to_csv("new.csv")
+        before = [file.read_bytes() for file in files if best]
+        if cli("measure", "new.csv", "-o", "m.csv", "--returns-out", "r.csv", "--append", *flags)[
+            0
+        ]:
+            # Only a night that would go stale, or two copies of which neither is the best.
+            assert min(copies) <= max(best)
+            assert "--overnight" in flags or set(copies) & set(best)
+            assert [file.read_bytes() for file in files] == before
+            continue
+        for day, copy in copies.items():
+            best[day] = max(best.get(day, copy), copy, key=lambda each: each.count().sum())
+    whole = pd.concat(best.values()).sort_index().dropna(how="all")
+    run(whole, *flags, "--returns-out", "all-r.csv", to="all.csv")
+    assert_same("m.csv", "all.csv")
+    assert_same("r.csv", "all-r.csv")
+
+
+def test_a_gap_after_a_halt_is_the_same_return_as_in_a_whole_run(run):
+    prices = without("SIM2", 3, 4)
+    prices.loc[DAY > 4, "SIM2"] *= 0.8
+    flags = ["--overnight", "--ragged"]
+    run(prices, *flags, "--returns-out", "all-r.csv", to="all.csv")
+    for first, stop in [(0, 4), (4, 5), (5, 8)]:
+        run(days(first, stop, prices), *flags, "--append", "--returns-out", "r.csv")
+    assert_same("m.csv", "all.csv")
+    expected = np.log(days(5, 6, prices)["SIM2"].iloc[-1] / days(2, 3)["SIM2"].iloc[-1])
+    assert pd.read_csv("r.csv")["SIM2"][5] == pytest.approx(expected)
+
+
+def test_a_guessed_split_reaches_the_reader_until_it_is_settled(run):
+    split = PRICES.assign(SIM1=PRICES["SIM1"] / np.where(DAY >= 5, 2, 1))
+    run(split, "--overnight")
+    assert f"SIM1 on {DATES[5]:%F}" in "".join(realcov.read_measures("m.csv").events)
+    Path("splits.csv").write_text(f"date,asset,ratio\n{DATES[5]:%F},SIM1,2\n")
+    assert "Warning" not in run(
+        days(5, 6, split), "--overnight", "--append", "--splits", "splits.csv"
+    )
+    settled = realcov.read_measures("m.csv")
+    assert not settled.events
+    np.testing.assert_allclose(
+        settled.matrices(), realcov.measure(PRICES, overnight=True).matrices()
+    )
+
+
+def test_a_file_of_format_2_takes_new_days_and_keeps_its_own(run):
+    run(PRICES, "--overnight", to="all.csv")
+    shutil.copy(RELEASED / "format2.csv", "m.csv")
+    before = pd.read_csv("m.csv")
+    run(cut(days(3, 8), 4, "10:00", ["SIM2"]), "--overnight", "--append")
+    now, whole = pd.read_csv("m.csv"), pd.read_csv("all.csv")
+    pd.testing.assert_frame_equal(now.iloc[:, :-1], whole.iloc[:, :-1], rtol=1e-9, atol=0)
+    pd.testing.assert_frame_equal(now[:18], before[:18], rtol=1e-12, atol=0)

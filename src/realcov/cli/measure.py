@@ -52,47 +52,72 @@ def measure(
     overnight: Annotated[
         bool, typer.Option("--overnight", help="Add the night; returns are close to close.")
     ] = False,
+    splits: Annotated[
+        str | None,
+        typer.Option(
+            metavar="FILE|none",
+            help="date,asset,ratio, with 2 for two-for-one; or none, for adjusted prices.",
+        ),
+    ] = None,
     ragged: options.Ragged = False,
     append: Annotated[
         bool, typer.Option("--append", help="Add the days to the file at -o.")
     ] = False,
 ) -> None:
     """Turn intraday prices into daily measures."""
+    from dataclasses import replace
+
     from realcov.cli.measure_files import Outputs
     from realcov.io.formats import files_of
     from realcov.io.measures_file import Recorded
+    from realcov.io.own_files import spare_inputs
     from realcov.io.price_files import read_prices
     from realcov.io.reading import Reading
+    from realcov.io.splits import read_splits
+    from realcov.measures.asset_days import asset_days
     from realcov.measures.cleaning import clean_prices
-    from realcov.measures.pipeline import measured
+    from realcov.measures.diagnostics import check_zone
+    from realcov.measures.pipeline import Recipe, measured
     from realcov.measures.ragged import without_unpriced
-    from realcov.measures.realized import DEFAULTS, check_estimators
-    from realcov.measures.recording import record_of, settings_of, traits_of
+    from realcov.measures.realized import DEFAULTS
+    from realcov.measures.recording import settings_of, traits_of
 
-    names = list(dict.fromkeys(estimator or DEFAULTS))
-    check_estimators(names)
+    recipe = Recipe(
+        estimators=list(dict.fromkeys(estimator or DEFAULTS)),
+        every=every,
+        subsample=subsample,
+        psd=psd,
+        overnight=overnight,
+        ragged=ragged,
+        splits=read_splits(splits, Reading(dayfirst=dayfirst)),
+    )
     paths = list(dict.fromkeys(path for given in files for path in files_of(given)))
-    options.spare_inputs([output, returns_out], paths)
+    spare_inputs([output, returns_out], [*paths, splits])
     outputs = Outputs(output, returns_out, append, Reading(limit_factor=limit_factor))
     reading = options.reading(dayfirst, decimal, encoding, limit_factor, where)
-    layout = {"price": price, "symbol": symbol, "stamps": stamps, "day_starts": day_starts}
-    layout["session"] = session
+    layout = {"price": price, "symbol": symbol, "stamps": stamps}
+    clock = {"exchange": exchange, "day_starts": day_starts, "session": session}
     with outputs.opened():
-        raw = read_prices(files, tz=tz, exchange=exchange, **layout, **reading)
+        raw = read_prices(files, tz=tz, **clock, **layout, **reading)
         if not tz and (tz := outputs.zone_for(raw)):
-            raw = read_prices(files, tz=tz, exchange=exchange, **layout, **reading)
+            raw = read_prices(files, tz=tz, **clock, **layout, **reading)
         raw = without_unpriced(raw) if ragged else raw
         switches = {"clean": clean, "psd": psd, "overnight": overnight, "ragged": ragged}
         column = price and price.strip().casefold()
         settings = settings_of(raw, every, subsample, tz=tz or raw.zone, price=column, **switches)
         traits = traits_of(raw, clean, venue)
-        outputs.check(names, settings, traits)
+        outputs.check(recipe.estimators, settings, traits)
         prices = clean_prices(outputs.in_order(raw), all_rules=clean, venue=venue)
-        closes = outputs.closes_before(prices)
-        result = measured(prices, names, every, subsample, psd, overnight, ragged, closes)
+        check_zone(prices)
+        given = asset_days(prices, every, overnight)
+        prices, days = outputs.without_poorer_copies(prices, given, ragged)
+        if given.hours and not days.hours:
+            tell(f"Nothing is new, so {output} stays as it is.")
+            return
+        result, record = measured(prices, days, recipe, outputs.earlier and outputs.earlier.record)
         tell(_understood(prices, result, every, clean))
-        record = record_of(prices, result.measures, settings, traits)
-        outputs.write(Recorded(result.measures, record))
+        record = replace(record, settings=settings, traits=traits)
+        outputs.write(Recorded(result.measures, record), days)
 
 
 def _understood(prices: "CleanPrices", result: "Measured", every: str, clean: bool) -> str:
@@ -104,12 +129,13 @@ def _understood(prices: "CleanPrices", result: "Measured", every: str, clean: bo
     raw, assets, present = prices.raw, measures.assets, measures.present.sum(axis=1)
     spread = f", from {counts.min()} to {counts.max()}" if counts.min() < counts.max() else ""
     day = f"from {raw.day_starts}, dated by its end" if raw.day_starts else None
+    hours = raw.session or raw.exchange or day
     lines = [
         f"Read {prices.removed.loc['read'].sum():,} prices: {'; '.join(raw.remarks[:12])}",
         f"  Assets:  {len(assets)} ({', '.join(assets[:12])}{', ...' if len(assets) > 12 else ''})",
         f"  Days:    {len(counts)}, {measures.dates[0]:%Y-%m-%d} to {measures.dates[-1]:%Y-%m-%d}",
         f"  Zone:    {raw.zone or 'none; stamps are taken as written'}",
-        f"  Session: {raw.exchange or day or 'from the first stamp of each day to its last'}",
+        f"  Session: {hours or 'from the first stamp of each day to its last'}",
         f"  Returns: {np.median(counts):.0f} returns a day{spread}, every {every}",
         *(f"  {count:,} {event}" for event, count in measures.events.items()),
         *(f"Warning: {count:,} {warning}" for warning, count in warnings.items()),

@@ -9,19 +9,24 @@ from pathlib import Path
 import pandas as pd
 
 from realcov.cli.terminal import tell
+from realcov.core.night import HOURS_ONLY
 from realcov.core.prices import Prices
 from realcov.core.sessions import sessions_between
 from realcov.errors import InputError
 from realcov.io.daily.choices import some
 from realcov.io.daily.record import Words, recorded_frame
-from realcov.io.daily_files import read_returns
 from realcov.io.measures_file import Recorded, appending, days_of_file, read_recorded
+from realcov.io.own_files import spare_data
 from realcov.io.reading import Reading
+from realcov.io.returns_file import StoredReturns, read_stored_returns, returns_table
+from realcov.io.user_columns import with_user_columns
 from realcov.io.writing import check_table_path, write_csv, write_table
 from realcov.measures.appending import appended, check_assets, check_settings
+from realcov.measures.asset_days import AssetDays
+from realcov.measures.better_copy import poorer_copies, without_days
 from realcov.measures.cleaning import CleanPrices
-from realcov.measures.recording import priced_hours
 
+_HOURS_ONLY = f"{HOURS_ONLY}. --overnight adds the night"
 _UNRECORDED = (
     "Warning: {} does not record how it was made, so only its assets and estimators were checked. "
     "Pass the flags that made it. If 0.1.0 did, see Upgrading in the guide: bars need --stamps "
@@ -46,13 +51,14 @@ class Outputs:
             raise InputError("-o and --returns-out name the same file. Give each its own.")
         if self.append and not self.path:
             raise InputError("--append adds to a measures file. Name it with -o.")
+        spare_data([self.path, self.returns])
 
     @contextmanager
     def opened(self) -> Iterator[None]:
         """Read the file to append to, and hold it."""
         with appending(self.path) if self.append and self.path else nullcontext():
-            if self.append and self.path and self.path.exists():
-                self.earlier = read_recorded(self.path, self.reading)
+            if self.append and self.path and _found(self.path).exists():
+                self.earlier = read_recorded(_found(self.path), self.reading)
             yield
 
     def zone_for(self, raw: Prices) -> str | None:
@@ -83,54 +89,76 @@ class Outputs:
         names = [name for name in (*known, *raw.ticks) if name in raw.ticks]
         return replace(raw, ticks={name: raw.ticks[name] for name in names})
 
-    def closes_before(self, prices: CleanPrices) -> pd.DataFrame | None:
-        if not self.earlier or not (days := priced_hours(prices)):
-            return None
-        closes = self.earlier.record.closes
-        return closes[closes.index < min(days)]
+    def without_poorer_copies(
+        self, prices: CleanPrices, days: AssetDays, ragged: bool
+    ) -> tuple[CleanPrices, AssetDays]:
+        """Less the days of which the file has a better copy. It also gives their closes."""
+        if not self.earlier:
+            return prices, days
+        with self._refusing():
+            poorer = poorer_copies(self.earlier, prices, days, ragged)
+        if poorer.empty:
+            return prices, days
+        cases = some([f"{asset} on {day:%Y-%m-%d}" for day, asset in poorer.items()])
+        tell(
+            f"Warning: {len(poorer):,} days kept as they were, and not measured from a part of the "
+            f"prices ({cases})"
+        )
+        return without_days(prices, days, poorer.index)
 
-    def write(self, new: Recorded) -> None:
+    def write(self, new: Recorded, days: AssetDays) -> None:
         """Returns go first: should the run be killed then, they still cover every measured day."""
         own = new.measures
-        returns = pd.DataFrame(own.returns, own.dates, list(own.assets))
+        whole, written, account = new, own.dates, []
         if self.earlier:
             with self._refusing():
-                whole, written, events = appended(self.earlier, new)
-                returns = self._all_returns(returns.loc[written], whole)
+                whole, written, events = appended(self.earlier, new, days)
             account = [f"  {count:,} {event}" for event, count in events.items()]
             account += self._doubts(self.earlier, whole)
-        else:
-            whole, account = new, self._losses(own.dates)
+        elif not self.append:
+            account = self._losses(own.dates)
         if self.returns:
-            write_table(returns.rename_axis("date").reset_index(), self.returns)
+            returns = pd.DataFrame(own.returns, own.dates, list(own.assets)).loc[written]
+            with self._refusing():
+                stored = self._all_returns(self.returns, returns, whole)
+            write_table(returns_table(stored), self.returns)
         if not self.path:
             write_csv(own.to_frame(), sys.stdout)
         else:
-            write_table(recorded_frame(*whole), self.path)
+            frame = recorded_frame(whole.measures, whole.record)
+            write_table(with_user_columns(frame, whole.user_columns), self.path)
             verb = "Appended" if self.earlier else "Wrote"
             held = f", which has {len(whole.measures.dates):,} days" if self.append else ""
             account.insert(0, f"{verb} {', '.join(own.values)} to {self.path}{held}")
+        if self.returns:
+            hours = "close to close" if own.overnight else _HOURS_ONLY
+            account.append(f"Wrote the returns to {self.returns}: {hours}")
         if account:
             tell("\n".join(account))
 
-    def _all_returns(self, new: pd.DataFrame, whole: Recorded) -> pd.DataFrame:
-        if not self.returns:
-            return new
-        old = new[:0]
-        if self.returns.exists():
-            old = read_returns(self.returns, limit_factor=self.reading.limit_factor)
+    def _all_returns(self, path: Path, new: pd.DataFrame, whole: Recorded) -> StoredReturns:
+        if not self.append:
+            return StoredReturns(new)
+        old = StoredReturns(new[:0])
+        if _found(path).exists():
+            old = read_stored_returns(_found(path), self.reading)
         assets, dates = list(whole.measures.assets), whole.measures.dates
-        if others := [name for name in old if name not in assets]:
-            raise InputError(f"{self.returns} has other assets: {some(others)}. Name its own file.")
-        joined = pd.concat([old.drop(new.index, errors="ignore"), new]).sort_index()
+        if not self.earlier and (past := old.returns.index.difference(dates)).size:
+            raise InputError(
+                f"there is no such file, though {path} has {len(past):,} other days, from "
+                f"{past[0]:%Y-%m-%d}. Check the name, or start a new file of returns too."
+            )
+        if others := [name for name in old.returns if name not in assets]:
+            raise InputError(f"{path} has other assets: {some(others)}. Name its own file.")
+        joined = pd.concat([old.returns.drop(new.index, errors="ignore"), new]).sort_index()
         joined = joined.reindex(columns=assets)
         held = joined[~joined.index.duplicated()].reindex(dates).notna().to_numpy()
         if (lacking := whole.measures.present & ~held).any():
             raise InputError(
-                f"{self.returns} lacks the return of {whole.measures.locate(lacking)}. Give the "
+                f"{path} lacks the return of {whole.measures.locate(lacking)}. Give the "
                 "prices from that day on, or leave out --returns-out."
             )
-        return joined
+        return old._replace(returns=joined)
 
     def _doubts(self, earlier: Recorded, whole: Recorded) -> list[str]:
         lines = [] if earlier.record.settings else [_UNRECORDED.format(self.path)]
@@ -149,7 +177,9 @@ class Outputs:
 
     def _losses(self, dates: pd.DatetimeIndex) -> list[str]:
         held = {
-            path: days_of_file(path, self.reading) for path in (self.path, self.returns) if path
+            path: days_of_file(_found(path), self.reading)
+            for path in (self.path, self.returns)
+            if path
         }
         return [
             f"Warning: {path} had {len(days):,} days, {days.min():%Y-%m-%d} to "
@@ -157,6 +187,11 @@ class Outputs:
             for path, days in held.items()
             if len(days) > len(dates)
         ]
+
+
+def _found(path: Path) -> Path:
+    """As in new/../daily.csv, a file may be there though its path leads through no folder yet."""
+    return path if path.exists() else path.resolve()
 
 
 def _gap(earlier: pd.DatetimeIndex, whole: Recorded) -> pd.DatetimeIndex:

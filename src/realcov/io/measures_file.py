@@ -10,25 +10,34 @@ import pandas as pd
 from realcov.core.daily import Measures
 from realcov.errors import InputError
 from realcov.io.daily.choices import Choices
-from realcov.io.daily.record import Record, read_record
+from realcov.io.daily.record import CLOSE, MADE_WITH, Record, read_record
 from realcov.io.daily.tables import KEYS, required, understand_table
 from realcov.io.formats import read_table
 from realcov.io.reading import Reading
 from realcov.io.scratch import scratch_folder
+from realcov.io.user_columns import holds_numbers, user_columns
+
+_KEYS = ("date", "asset_a", "asset_b")
 
 
 class Recorded(NamedTuple):
     measures: Measures
     record: Record
+    user_columns: pd.DataFrame | None = None
 
 
 def read_recorded(path: Path, reading: Reading) -> Recorded:
     """As a ragged panel, which it may be."""
     table = read_table(path, reading, KEYS)
     try:
-        required(table, "date", "asset_a", "asset_b")
-        measures = understand_table(table, Choices(ragged=True)).measures
-        return Recorded(measures, read_record(table, measures))
+        keys = required(table, *_KEYS)
+        ours = [
+            i
+            for i, name in enumerate(table.names)
+            if i in keys or name in (CLOSE, MADE_WITH) or holds_numbers(table, i)
+        ]
+        measures = understand_table(table.select(ours), Choices(ragged=True)).measures
+        return Recorded(measures, read_record(table), user_columns(table, _KEYS, ours))
     except InputError as error:
         cause = str(error) if str(error).startswith(table.origin) else f"{table.origin}: {error}"
         raise InputError(f"Cannot append to {cause}") from None

@@ -17,13 +17,16 @@ from realcov._types import Bools, Floats
 from realcov.core.daily import Measures
 from realcov.errors import InputError
 from realcov.io.daily.choices import some
-from realcov.io.daily.record import Hours, Record, Words
+from realcov.io.daily.record import Words, on_days
 from realcov.io.measures_file import Recorded
-from realcov.measures.overnight import looks_like_split
+from realcov.measures.asset_days import AssetDays
+from realcov.measures.better_copy import covers
+from realcov.measures.overnight import LONGEST_BREAK, previous_closes
 from realcov.measures.registry import get_estimator
 
-_SLACK = pd.Timedelta(minutes=1)  # a corrected day may have lost its first or its last tick
+_ADJUSTED = np.log(1.2)  # a close that moved by more was adjusted for a split, not corrected
 _ANEW = "or measure all the prices again without --append"
+_STALE = "its days from {:%Y-%m-%d} would be out of date, as {}. Give their prices too."
 _TRAITS = {
     "bars": ("its bars are", "Pass the file's --stamps and bars of its length"),
     "venue": ("its venue is", "Pass the file's --venue, or give more days"),
@@ -39,7 +42,7 @@ class Appended(NamedTuple):
 
 def check_settings(earlier: Recorded, estimators: Sequence[str], settings: Words) -> None:
     """A file may become ragged, if no day was left out of it."""
-    measures, record = earlier
+    measures, record = earlier.measures, earlier.record
     if sorted(map(_meaning, measures.values)) != sorted(map(_meaning, estimators)):
         raise InputError(
             f"it holds {', '.join(measures.values)}, not {', '.join(estimators)}. Give each of "
@@ -106,12 +109,15 @@ def check_assets(earlier: Recorded, traits: Mapping[str, Words], ragged: bool) -
                 )
 
 
-def appended(earlier: Recorded, new: Recorded) -> Appended:
-    """`new` was measured with the earlier closes, and has passed the checks above."""
+def appended(earlier: Recorded, new: Recorded, days: AssetDays) -> Appended:
+    """`new` was measured from the prices of `days` and the earlier closes.
+
+    It has passed the checks above, and has no poorer copy of a day in the file.
+    """
     labels = {_meaning(label): label for label in earlier.measures.values}
     values = {labels[_meaning(label)]: each for label, each in new.measures.values.items()}
     new = new._replace(measures=replace(new.measures, values=values))
-    old_days, unfit = earlier.measures.dates, _unfit_days(earlier, new)
+    old_days, unfit = earlier.measures.dates, _unfit_days(earlier, new, days)
     for day, (cause, cure) in sorted(unfit.items()):
         if day not in old_days:
             raise InputError(f"{day:%Y-%m-%d} would be measured {cause}. {cure}.")
@@ -119,11 +125,14 @@ def appended(earlier: Recorded, new: Recorded) -> Appended:
     again = written.intersection(old_days)
     whole = Recorded(
         _joined(earlier.measures, new.measures, written),
-        _joined_records(earlier.record, new.record, written),
+        earlier.record.with_days(new.record, written),
+        earlier.user_columns,
     )
     _check_nothing_lost(earlier.measures, whole.measures, again)
     changed = again[_differ(earlier.measures, whole.measures, again)]
-    _check_other_days(earlier, new, changed.union(written.difference(again)))
+    _check_patterns(earlier, new, changed.union(written.difference(again)))
+    if "overnight" in new.record.settings:
+        _check_later_nights(earlier, days, written)
     kept = Counter(cause for cause, _ in unfit.values())
     events = {
         "days added": len(written) - len(again),
@@ -141,48 +150,60 @@ def _reach(measures: Measures) -> tuple[int, str]:
     return max((get_estimator(label).earlier_days, label) for label in measures.values)
 
 
-def _unfit_days(earlier: Recorded, new: Recorded) -> dict[pd.Timestamp, tuple[str, str]]:
+def _unfit_days(
+    earlier: Recorded, new: Recorded, days: AssetDays
+) -> dict[pd.Timestamp, tuple[str, str]]:
     """The days that a whole run would measure otherwise, each with the cause and the cure."""
-    record, dates, start = earlier.record, new.measures.dates, new.record.since
-    unfit = {}
-    for day in dates[[0, -1]]:
-        had = record.hours.get(day) or record.left_out.get(day)
-        if had and not _covers(new.record.hours[day], had):
-            cause, cure = "from a part of the prices", "Add the files that had the rest of that day"
-            if not _covers(had, new.record.hours[day]):
-                raise InputError(
-                    f"{day:%Y-%m-%d} had prices in {had}, and now has others in "
-                    f"{new.record.hours[day]}. Give those of the whole day together."
-                )
-            unfit[day] = cause, cure
-    is_cut = dates[0] in unfit
-    if start <= record.since and not is_cut:
-        return unfit
-    needed, label = _reach(new.measures)
-    cure = (
-        f"Give the prices of the {needed} days before it too, or measure all the prices again "
-        "with pattern_days=1 in that name"
-    )
-    for day in dates[is_cut : is_cut + needed]:
-        unfit[day] = f"without the {needed} earlier days that {label} needs", cure
-    if "overnight" in record.settings and dates[0] == start and _lacks_night(record, new.record):
-        unfit.setdefault(start, ("without the night", "Give the prices of the day before it too"))
+    dates, unfit = new.measures.dates, {}
+    unseen = [
+        day
+        for day, had in earlier.record.left_out.items()
+        if day not in days.hours or not covers(days.hours[day], had)
+    ]
+    if "overnight" in new.record.settings:
+        for day, since in _lacking_nights(earlier, new, days, unseen).items():
+            unfit[day] = "without the night", f"Give the prices from {since} on"
+    if new.record.since > earlier.record.since:
+        needed, label = _reach(new.measures)
+        cure = (
+            f"Give the prices of the {needed} days before it too, or measure all the prices again "
+            "with pattern_days=1 in that name"
+        )
+        for day in dates[:needed]:
+            unfit[day] = f"without the {needed} earlier days that {label} needs", cure
+    for day in dates[dates.isin(unseen)]:
+        unfit[day] = "from a part of the prices", "Add the files that had the rest of that day"
     return unfit
 
 
-def _covers(outer: Hours, inner: Hours) -> bool:
-    return bool(outer.first < inner.first + _SLACK and outer.last > inner.last - _SLACK)
+def _lacking_nights(
+    earlier: Recorded, new: Recorded, days: AssetDays, unseen: list[pd.Timestamp]
+) -> dict[pd.Timestamp, str]:
+    """The days whose nights need closes that the file lacks, with the day that has those.
+
+    The file has no closes of the days that were left out of it, which are `unseen` if the new
+    prices lack them too.
+    """
+    stored, given = earlier.record.closes, days.rows["close"].unstack()
+    known = pd.concat([stored.drop(given.index, errors="ignore"), given]).sort_index()
+    before = previous_closes(known)[1].loc[new.measures.dates]
+    lacking = {}
+    for day in new.measures.dates:
+        own = before.loc[day, given.loc[day].dropna().index]
+        since = own.fillna(day - LONGEST_BREAK).min()
+        is_first = day == known.index[0] and day > earlier.record.since  # the file was cut
+        if between := [each for each in unseen if since <= each < day]:
+            lacking[day] = f"{min(between):%Y-%m-%d}"
+        elif is_first or (since not in given.index and _is_adjusted(stored, given, day)):
+            lacking[day] = "the day before it"
+    return lacking
 
 
-def _lacks_night(earlier: Record, new: Record) -> bool:
-    """Whether the file lacks the closes before the first new day, or has them before a split."""
-    before = [day for day in [*earlier.hours, *earlier.left_out] if day < new.since]
-    if not before or max(before) in earlier.left_out:
-        return True
-    if new.since not in earlier.closes.index:
+def _is_adjusted(stored: pd.DataFrame, given: pd.DataFrame, day: pd.Timestamp) -> bool:
+    """Whether the file has this day, and others before it, at the prices before a split."""
+    if day not in stored.index[1:]:
         return False
-    ratios = new.closes.loc[new.since] / earlier.closes.loc[new.since]
-    return bool(looks_like_split(np.log(ratios.to_numpy(float))).any())
+    return bool((np.log(given.loc[day] / stored.loc[day]).abs() > _ADJUSTED).any())
 
 
 def _check_nothing_lost(earlier: Measures, whole: Measures, again: pd.DatetimeIndex) -> None:
@@ -196,27 +217,39 @@ def _check_nothing_lost(earlier: Measures, whole: Measures, again: pd.DatetimeIn
         )
 
 
-def _check_other_days(earlier: Recorded, new: Recorded, changed: pd.DatetimeIndex) -> None:
-    """Where days depend on earlier ones, none of the file's may be skipped or left stale."""
+def _check_patterns(earlier: Recorded, new: Recorded, changed: pd.DatetimeIndex) -> None:
+    """Where an estimator needs earlier days, none of the file's may be skipped or left stale."""
     needed, label = _reach(new.measures)
-    if not needed and "overnight" not in new.record.settings:
+    if not needed:
         return
-    why = f"{label} depends on earlier days" if needed else "a night depends on the day before"
+    why = f"{label} depends on earlier days"
     dates, others = new.measures.dates, earlier.measures.dates.difference(new.measures.dates)
     others = others[others >= new.record.since]
     if (skipped := others[others < dates[-1]]).size:
         raise InputError(
-            f"it has {skipped[0]:%Y-%m-%d}, which these prices lack, and {why}. Add that day."
+            f"it has {skipped[0]:%Y-%m-%d}, which these prices lack or have only a part of, and "
+            f"{why}. Add that day."
         )
-    last = dates[-1]
-    closes = earlier.record.closes.reindex(index=[last], columns=new.record.closes.columns)
-    is_moved = not np.array_equal(closes, new.record.closes.loc[[last]], equal_nan=True)
-    is_stale = "overnight" in new.record.settings and is_moved
-    if others.size and (is_stale or (needed and changed.isin(dates[-needed:]).any())):
-        raise InputError(
-            f"its days from {others[0]:%Y-%m-%d} would be out of date, as {why}. Give their "
-            "prices too."
-        )
+    if others.size and changed.isin(dates[-needed:]).any():
+        raise InputError(_STALE.format(others[0], why))
+
+
+def _check_later_nights(earlier: Recorded, days: AssetDays, written: pd.DatetimeIndex) -> None:
+    """No day that stays in the file may get another close before it."""
+    record = earlier.record
+    staying = earlier.measures.dates.difference(written)
+    # The nights in the file already run from the days that were left out of it.
+    as_before = [day for day in record.left_out if day not in written]
+    given = days.rows.loc[~on_days(days.rows, [*staying, *as_before]), "close"]
+    whole = pd.concat([record.rows.loc[on_days(record.rows, staying), "close"], given]).unstack()
+    stored = record.closes
+    then = previous_closes(stored)[0].reindex(staying).to_numpy()
+    now = previous_closes(whole)[0].reindex(index=staying, columns=stored.columns).to_numpy()
+    is_stale = ~np.isclose(then, now, rtol=1e-12, atol=0, equal_nan=True)
+    is_stale &= stored.reindex(staying).notna().to_numpy()
+    if is_stale.any():
+        first = staying[is_stale.any(axis=1)][0]
+        raise InputError(_STALE.format(first, "a night depends on the day before"))
 
 
 def _differ(earlier: Measures, whole: Measures, days: pd.DatetimeIndex) -> Bools:
@@ -254,15 +287,3 @@ def _joined(earlier: Measures, new: Measures, written: pd.DatetimeIndex) -> Meas
         whole[dates.get_indexer(written)] = _widened(taken, new.assets, assets)
         values[label] = whole
     return Measures(dates, assets, {name: values[name] for name in earlier.values}, ragged=True)
-
-
-def _joined_records(earlier: Record, new: Record, written: pd.DatetimeIndex) -> Record:
-    hours = {**earlier.hours, **{day: new.hours[day] for day in written}}
-    left_out = {day: each for day, each in earlier.left_out.items() if day not in written}
-    for day, each in new.left_out.items():
-        if day in written or day not in hours:
-            had = left_out.get(day, each)
-            left_out[day] = Hours(min(had.first, each.first), max(had.last, each.last))
-    closes = pd.concat([earlier.closes.drop(written, errors="ignore"), new.closes.loc[written]])
-    traits = {**earlier.traits, **new.traits}
-    return Record(min(earlier.since, new.since), closes, new.settings, hours, left_out, traits)

@@ -7,79 +7,91 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from realcov._types import Bools, Floats
+from realcov._types import Bools
 from realcov.core.daily import Measures
 from realcov.core.intraday import IntradayReturns
 from realcov.core.names import bare_name
-from realcov.measures.cleaning import CleanPrices
+from realcov.io.daily.choices import some
+from realcov.io.daily.record import on_days
+from realcov.io.daily.recorded_facts import named_gaps, split_warning
 from realcov.measures.estimators.rc import realized_covariance
 from realcov.measures.realized import is_covariance
 from realcov.measures.registry import ESTIMATORS
+from realcov.measures.splits import check_ratios, guess_splits, listed_ratios
 
-_SPLIT = np.log(1.4)  # three for two is 1.5
-_SMALL_SPLITS = np.log([5 / 4, 4 / 3])
-_NEAR = 0.015
-_LONGEST_BREAK = pd.Timedelta(days=14)  # beyond any market's holidays: a hole in the data
+LONGEST_BREAK = pd.Timedelta(days=14)  # beyond any market's holidays: a hole in the data
 _PARTS_OF_RC = ("positive", "negative", "mixed")
 _VARIANCES = ("medrv", "minrv")
-_NAMED = 20
+_DOUBTFUL = "gaps taken as returns, though they may be splits ({}; --splits settles it)"
 
 
 class Nights(NamedTuple):
-    """Log returns (days, assets). A night that was left out is 0, and is counted in `events`."""
+    """`rows` is indexed by date and asset.
 
-    returns: Floats
-    close_to_close: Floats
-    events: Mapping[str, int]
-
-
-def opens_and_closes(prices: CleanPrices) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Each asset's first and last price, on the days that have any price. NaN where it has none."""
-    opens, closes = {}, {}
-    for asset, ticks in prices.ticks.items():
-        edges = prices.sessions.edges(ticks.times)
-        days = np.flatnonzero(np.diff(edges))
-        dates = prices.sessions.dates[days]
-        opens[asset] = pd.Series(ticks.prices[edges[days]], dates)
-        closes[asset] = pd.Series(ticks.prices[edges[days + 1] - 1], dates)
-    return pd.DataFrame(opens), pd.DataFrame(closes)
-
-
-def nights_before(
-    dates: pd.DatetimeIndex, prices: CleanPrices, previous: pd.Series | None = None
-) -> Nights:
-    """The night before each of `dates`.
-
-    `previous` holds the closes of the day before the first of `prices`, by asset, and has that day
-    as its name: it is the last row of the earlier prices' closes. Without it, the first day has no
-    night.
+    It has the log return of the ``night``, which is 0 if it was left out, and that from
+    ``close_to_close``; the log ``gap`` in the prices; and what that was taken for: a ``split``,
+    a ``listed`` split, a ``doubtful`` return, or one ``after_halt``.
     """
-    opens, closes = opens_and_closes(prices)
-    known = closes if previous is None else pd.concat([previous.to_frame().T, closes])
-    before = known[closes.columns].shift()
-    before.loc[np.asarray(pd.DatetimeIndex(known.index).diff() > _LONGEST_BREAK)] = np.nan
-    nights = np.log((opens.loc[dates] / before.loc[dates]).to_numpy(float))
-    unknown, split = np.isnan(nights), looks_like_split(nights)
-    events = {}
-    if unknown.any():
-        first = dates[unknown.any(axis=1)][0]
-        event = f"nights left out, as the day before has no close (first: {first:%Y-%m-%d})"
-        events[event] = int(unknown.sum())
-    if split.any():
-        cases = [
-            f"{closes.columns[a]} on {dates[d]:%Y-%m-%d} ×{np.exp(nights[d, a]):.3g}"
-            for d, a in np.argwhere(split)
-        ]
-        named = "; ".join([*cases[:_NAMED], "..."] if len(cases) > _NAMED else cases)
-        events[f"nights left out, as they look like a split ({named})"] = len(cases)
-    nights[unknown | split] = 0.0
-    return Nights(nights, nights + np.log((closes / opens).loc[dates].to_numpy(float)), events)
+
+    rows: pd.DataFrame
+    unknown_assets: list[str]  # of the user's splits
 
 
-def looks_like_split(nights: Floats) -> Bools:
-    """A factor beyond 1.4 either way, or one within 1.5% of five for four or four for three."""
-    sizes = np.abs(nights)
-    return (sizes > _SPLIT) | (np.abs(sizes[..., None] - _SMALL_SPLITS) < _NEAR).any(axis=-1)
+def previous_closes(closes: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Each asset's last close before each day, and its date. Missing after a hole in the data."""
+    today = pd.DataFrame(dict.fromkeys(closes.columns, closes.index), closes.index)
+    dates = today.where(closes.notna()).ffill().shift()
+    is_recent = today - dates <= LONGEST_BREAK
+    return closes.ffill().shift().where(is_recent), dates.where(is_recent)
+
+
+def nights_of(
+    days: pd.DataFrame, stored: pd.DataFrame | None = None, splits: pd.DataFrame | None = None
+) -> Nights:
+    """The night before each of the rows of `AssetDays`. A gap after a halt is a return.
+
+    `stored` has the rows of a file's record, whose other days give their closes. `splits` are all
+    that there are; without them, they are guessed.
+    """
+    known = days[["open", "close", "volatility"]]
+    if stored is not None:
+        others = stored.loc[~on_days(stored, days.index.unique("date")), ["close", "volatility"]]
+        known = pd.concat([known, others])
+    opens, closes, volatility = (known[name].unstack() for name in known)
+    previous, dates = previous_closes(closes)
+    gaps = np.log(opens / previous)
+    after_halt = _after_halt(dates)
+    ratios = pd.DataFrame(0.0, gaps.index, gaps.columns)
+    if splits is None:
+        is_split, is_doubtful = guess_splits(gaps, volatility, after_halt)
+    else:
+        is_split = is_doubtful = np.zeros(gaps.shape, bool)
+        ratios = listed_ratios(splits, closes).where(gaps.notna(), 0.0)
+        check_ratios(ratios, gaps)
+    nights = (gaps + ratios).mask(is_split).fillna(0.0)
+    frames = {
+        "night": nights,
+        "close_to_close": nights + np.log(closes / opens),
+        "gap": gaps,
+        "split": is_split,
+        "listed": ratios != 0,
+        "doubtful": is_doubtful,
+        "after_halt": after_halt,
+    }
+    day = gaps.index.get_indexer(days.index.get_level_values("date"))
+    asset = gaps.columns.get_indexer(days.index.get_level_values("asset"))
+    rows = {name: np.asarray(each)[day, asset] for name, each in frames.items()}
+    unknown = [] if splits is None else sorted(set(splits["asset"]) - set(gaps.columns))
+    return Nights(pd.DataFrame(rows, days.index), unknown)
+
+
+def _after_halt(previous: pd.DataFrame) -> Bools:
+    """Whether the asset missed a day that others traded, or two weekdays."""
+    today = previous.index.to_numpy("M8[D]")[:, None]
+    before = previous.to_numpy("M8[ns]").astype("M8[D]")
+    before = np.where(np.isnat(before), today, before)
+    last_day = np.r_[today[:1], today[:-1]]
+    return np.asarray((before < last_day) | (np.busday_count(before, today) > 2))
 
 
 def with_nights(measures: Measures, nights: Nights) -> Measures:
@@ -88,8 +100,11 @@ def with_nights(measures: Measures, nights: Nights) -> Measures:
     The semicovariances get its parts, so that they still add up to ``rc``. Quarticities, standard
     errors and the jump test stay those of the trading hours.
     """
+    own = nights.rows.reindex(pd.MultiIndex.from_product([measures.dates, measures.assets]))
+    shape = (len(measures.dates), len(measures.assets))
+    returns = own["night"].to_numpy().reshape(shape)
     ones = np.ones(len(measures.dates), int)
-    night = IntradayReturns(measures.dates, measures.assets, nights.returns[:, None], ones)
+    night = IntradayReturns(measures.dates, measures.assets, returns[:, None], ones)
     values = dict(measures.values)
     for label, daytime in measures.values.items():
         if is_covariance(label):
@@ -97,6 +112,26 @@ def with_nights(measures: Measures, nights: Nights) -> Measures:
         elif (word := bare_name(label)) in _PARTS_OF_RC:
             values[label] = daytime + ESTIMATORS[word](night)
         elif word in _VARIANCES:
-            values[label] = daytime + nights.returns**2
-    events = {**measures.events, **nights.events}
-    return replace(measures, values=values, returns=nights.close_to_close, events=events)
+            values[label] = daytime + returns**2
+    close_to_close = own["close_to_close"].to_numpy().reshape(shape)
+    return replace(measures, values=values, returns=close_to_close)
+
+
+def account_of(nights: Nights) -> tuple[Mapping[str, int], Mapping[str, int]]:
+    """The counts of what was done, and of what was guessed or is in doubt."""
+    rows = nights.rows.sort_index()
+    factors = np.exp(rows["gap"])
+    events, warnings = {}, dict(split_warning(factors[rows["split"]]))
+    if len(unknown := rows.index[factors.isna()]):
+        first = f"first: {unknown[0][0]:%Y-%m-%d}"
+        events[f"nights left out, as the day before has no close ({first})"] = len(unknown)
+    if len(halted := factors[rows["after_halt"] & ~rows["split"]]):
+        cause = "nights that run from the last close before a halt or a long break"
+        events[f"{cause} ({named_gaps(halted, 3)})"] = len(halted)
+    if len(listed := factors[rows["listed"]]):
+        events[f"splits taken out, as listed ({named_gaps(listed)})"] = len(listed)
+    if len(doubtful := factors[rows["doubtful"]]):
+        warnings[_DOUBTFUL.format(named_gaps(doubtful))] = len(doubtful)
+    if others := nights.unknown_assets:
+        warnings[f"assets in --splits that the prices lack ({some(others)})"] = len(others)
+    return events, warnings

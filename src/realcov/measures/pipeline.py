@@ -1,7 +1,8 @@
 """From prices to daily measures in one step."""
 
+import warnings
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,16 +11,45 @@ import pandas as pd
 from realcov._types import Ints
 from realcov.core.daily import Measures
 from realcov.errors import InputError
-from realcov.io.formats import Sources
+from realcov.io.daily.coverage import named_part_days, part_days
+from realcov.io.daily.record import Record
+from realcov.io.daily.recorded_facts import split_warning
+from realcov.io.formats import Source, Sources
 from realcov.io.price_files import read_prices
+from realcov.io.reading import Reading
+from realcov.io.splits import read_splits
+from realcov.measures.asset_days import AssetDays, asset_days
 from realcov.measures.cleaning import CleanPrices, clean_prices
 from realcov.measures.diagnostics import check_zone, suspicious
-from realcov.measures.overnight import nights_before, with_nights
-from realcov.measures.ragged import added_up, complete_parts, of_assets, stacked
+from realcov.measures.overnight import Nights, account_of, nights_of, with_nights
+from realcov.measures.ragged import added_up, complete_parts, stacked
 from realcov.measures.realized import DEFAULTS, check_estimators, estimated, semi_definite
+from realcov.measures.recording import is_measured, record_of
 from realcov.measures.registry import get_estimator
 from realcov.measures.sampling import REFRESH, sample_returns
 from realcov.measures.suitability import unsuited
+
+_PART_DAYS = "days whose prices cover only a part of the session, so that variances are too low"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Recipe:
+    """The arguments of `measure` that apply to clean prices."""
+
+    estimators: Sequence[str]
+    every: str
+    subsample: int
+    psd: bool
+    overnight: bool
+    ragged: bool
+    splits: pd.DataFrame | None
+
+    def __post_init__(self) -> None:
+        check_estimators(self.estimators)
+        if self.subsample < 1 or (self.subsample > 1 and self.every == REFRESH):
+            raise InputError(
+                "--subsample takes a number of grids from 1, and needs a fixed interval."
+            )
 
 
 class Measured(NamedTuple):
@@ -39,6 +69,7 @@ def measure(
     psd: bool = False,
     overnight: bool = False,
     ragged: bool = False,
+    splits: Source | None = None,
     **options: Any,
 ) -> Measures:
     """Daily measures and returns from prices, as ``realcov measure`` gives them.
@@ -61,9 +92,13 @@ def measure(
         Project each covariance estimate to the nearest semi-definite matrix, and count that.
     overnight
         Let the day run from the last close: add the night's outer product to each covariance
-        estimate, and give close-to-close returns. A night that looks like a split is left out.
+        estimate, and give close-to-close returns. A night that the data show to be a split is
+        left out, with a warning.
     ragged
         Keep the days that some assets lack. Those assets are NaN on them.
+    splits
+        For `overnight`, in place of that guess: a file or a frame of ``date``, ``asset`` and
+        ``ratio``, with 2 for two-for-one; or ``"none"`` if the prices are adjusted.
     options
         Those of `read_prices`, such as ``tz``, ``exchange``, ``day_starts`` and ``stamps``.
 
@@ -83,33 +118,54 @@ def measure(
     >>> realcov.measure(prices, ["rc", "bp"], every="10min").matrices("bp").shape
     (5, 2, 2)
     """
-    check_estimators(estimators)
+    recipe = Recipe(
+        estimators=estimators,
+        every=every,
+        subsample=subsample,
+        psd=psd,
+        overnight=overnight,
+        ragged=ragged,
+        splits=read_splits(splits, Reading(dayfirst=options.get("dayfirst"))),
+    )
     prices = clean_prices(read_prices(sources, **options), all_rules=clean, venue=venue)
-    measures, _, warnings = measured(prices, estimators, every, subsample, psd, overnight, ragged)
-    return replace(measures, events={**measures.events, **warnings})
+    check_zone(prices)
+    result, record = measured(prices, asset_days(prices, every, overnight), recipe)
+    for warning, count in split_warning(record.rows["split"].dropna().sort_index()).items():
+        warnings.warn(f"{count} {warning}", stacklevel=2)
+    return replace(result.measures, events={**result.measures.events, **result.warnings})
 
 
 def measured(
-    prices: CleanPrices,
-    estimators: Sequence[str],
-    every: str,
-    subsample: int,
-    psd: bool,
-    overnight: bool = False,
-    ragged: bool = False,
-    closes: pd.DataFrame | None = None,
-) -> Measured:
-    """`closes` are those of the days before the prices, by asset, for the first night."""
-    if subsample < 1 or (subsample > 1 and every == REFRESH):
-        raise InputError("--subsample takes a number of grids from 1, and needs a fixed interval.")
-    check_zone(prices)
-    parts, events = complete_parts(prices) if ragged else ([], {})
-    done = [
-        _complete(each, prices, closes, estimators, every, subsample, psd, overnight)
-        for each in parts or [prices]
-    ]
+    prices: CleanPrices, days: AssetDays, recipe: Recipe, earlier: Record | None = None
+) -> tuple[Measured, Record]:
+    """The `earlier` record has other days, which give their closes and the usual coverage."""
+    nights = None
+    if recipe.overnight:
+        nights = nights_of(days.rows, earlier.rows if earlier else None, recipe.splits)
+        factors = np.exp(nights.rows["gap"]).where(nights.rows["split"])
+        days = days._replace(rows=days.rows.assign(split=factors))
+    measures, counts, doubts = _of_all_parts(prices, recipe, nights)
+    events = dict(measures.events)
+    if nights:
+        own = nights._replace(rows=nights.rows[is_measured(nights.rows, measures)])
+        done, guessed = account_of(own)
+        events |= done
+        doubts |= guessed
+
+    record = record_of(prices, days, measures)
+    whole = earlier.with_days(record, measures.dates) if earlier else record
+    parts = {key: share for key, share in part_days(whole).items() if key[0] in record.hours}
+    if parts:
+        doubts[f"{_PART_DAYS} ({named_part_days(parts)})"] = len({day for day, _ in parts})
+    measures = replace(measures, events=events, part_days=parts, overnight=recipe.overnight)
+    return Measured(measures, counts, doubts), record
+
+
+def _of_all_parts(prices: CleanPrices, recipe: Recipe, nights: Nights | None) -> Measured:
+    parts, events = complete_parts(prices) if recipe.ragged else ([], {})
     if not parts:
-        return done[0]
+        return _of_complete(prices, recipe, nights)
+    done = [_of_complete(each, recipe, nights) for each in parts]
     # Every part repeats the counts of reading and cleaning.
     events = added_up([*(each.measures.events for each in done), events]) | prices.events
     return Measured(
@@ -119,37 +175,20 @@ def measured(
     )
 
 
-def _complete(
-    prices: CleanPrices,
-    whole: CleanPrices,
-    closes: pd.DataFrame | None,
-    estimators: Sequence[str],
-    every: str,
-    subsample: int,
-    psd: bool,
-    overnight: bool,
-) -> Measured:
-    """Of `prices`, which may be a part of the `whole`, where the night before it begins."""
-    returns = sample_returns(prices, every)
-    chosen = [get_estimator(name) for name in estimators]
+def _of_complete(prices: CleanPrices, recipe: Recipe, nights: Nights | None) -> Measured:
+    """Of the days on which every asset has prices."""
+    returns = sample_returns(prices, recipe.every)
+    chosen = [get_estimator(name) for name in recipe.estimators]
     measures = estimated(returns, chosen)
-    if subsample > 1:
+    if (grids := recipe.subsample) > 1:
         totals = dict(measures.values)
-        for k in range(1, subsample):
-            shifted = sample_returns(prices, every, shift=k / subsample)
+        for k in range(1, grids):
+            shifted = sample_returns(prices, recipe.every, shift=k / grids)
             own = estimated(shifted, chosen).values
             totals = {name: total + own[name] for name, total in totals.items()}
-        measures = measures.with_values(**{name: each / subsample for name, each in totals.items()})
+        measures = measures.with_values(**{name: each / grids for name, each in totals.items()})
     measures = replace(measures, returns=returns.values.sum(axis=1))
-    if overnight:
-        every_day, previous = of_assets(whole, prices.ticks), _last_closes(closes, measures.assets)
-        measures = with_nights(measures, nights_before(measures.dates, every_day, previous))
-    warnings = suspicious(prices, returns) | unsuited(returns, chosen)
-    return Measured(semi_definite(measures) if psd else measures, returns.counts, warnings)
-
-
-def _last_closes(closes: pd.DataFrame | None, assets: Sequence[str]) -> pd.Series | None:
-    if closes is None:
-        return None
-    own = closes.reindex(columns=list(assets)).dropna(how="all")
-    return own.iloc[-1] if len(own) else None
+    if nights:
+        measures = with_nights(measures, nights)
+    doubts = suspicious(prices, returns) | unsuited(returns, chosen)
+    return Measured(semi_definite(measures) if recipe.psd else measures, returns.counts, doubts)

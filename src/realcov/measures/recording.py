@@ -5,12 +5,13 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from realcov._types import Bools
 from realcov.core.daily import Measures
 from realcov.core.prices import Prices
-from realcov.core.sessions import calendar_code, time_of_day
-from realcov.io.daily.record import Hours, Record, Words
+from realcov.core.sessions import calendar_code, session_hours, time_of_day
+from realcov.io.daily.record import FACTS, MINUTE, Record, Words
+from realcov.measures.asset_days import AssetDays
 from realcov.measures.cleaning import CleanPrices, busiest_venue
-from realcov.measures.overnight import opens_and_closes
 from realcov.measures.sampling import REFRESH, step_of
 
 
@@ -22,6 +23,7 @@ def settings_of(raw: Prices, every: str, subsample: int, **flags: str | bool | N
         "subsample": subsample > 1 and subsample,
         "exchange": raw.exchange and calendar_code(raw.exchange),
         "day-starts": raw.day_starts and f"{starts.hours:02}:{starts.minutes:02}",
+        "session": raw.session and str(session_hours(raw.session)),
         **flags,
     }
     return {
@@ -46,32 +48,30 @@ def traits_of(raw: Prices, clean: bool, venue: str | None) -> Mapping[str, Words
     return traits
 
 
-def priced_hours(prices: CleanPrices) -> dict[pd.Timestamp, Hours]:
-    """Of each day that has a price."""
-    dates = prices.sessions.dates
-    first, last = (np.full(len(dates), edge) for edge in (np.iinfo(int).max, np.iinfo(int).min))
-    for ticks in prices.ticks.values():
-        edges = prices.sessions.edges(ticks.times)
-        days = np.flatnonzero(np.diff(edges))
-        first[days] = np.minimum(first[days], ticks.times[edges[days]])
-        last[days] = np.maximum(last[days], ticks.times[edges[days + 1] - 1])
-    priced = first <= last
-    stamps = (pd.DatetimeIndex(each[priced].view("M8[ns]")) for each in (first, last))
-    return dict(zip(dates[priced], map(Hours, *stamps), strict=True))
-
-
-def record_of(
-    prices: CleanPrices, measures: Measures, settings: Words, traits: Mapping[str, Words]
-) -> Record:
-    hours, closes = priced_hours(prices), opens_and_closes(prices)[1].sort_index()
-    present = pd.DataFrame(measures.present, measures.dates, list(measures.assets))
-    kept = closes.where(present.reindex(closes.index, fill_value=False))
-    unused = closes.index[(closes.notna() & kept.isna()).any(axis=1)]
+def record_of(prices: CleanPrices, days: AssetDays, measures: Measures) -> Record:
+    """Without settings and traits. `days` has the nights' ``split`` too, if there are nights."""
+    rows = days.rows[is_measured(days.rows, measures)].reindex(columns=["close", *FACTS])
+    unused = days.rows.index.difference(rows.index).unique("date")
     return Record(
-        min(hours),
-        kept.loc[measures.dates],
-        settings,
-        {day: hours[day] for day in measures.dates},
-        {day: hours[day] for day in unused},
-        traits,
+        min(days.hours),
+        rows,
+        hours={day: days.hours[day] for day in measures.dates},
+        left_out={day: days.hours[day] for day in unused},
+        lengths=session_lengths(prices, measures.dates),
     )
+
+
+def is_measured(rows: pd.DataFrame, measures: Measures) -> Bools:
+    """Which of the `rows`, indexed by date and asset, have measures."""
+    day = measures.dates.get_indexer(rows.index.get_level_values("date"))
+    asset = pd.Index(measures.assets).get_indexer(rows.index.get_level_values("asset"))
+    return np.asarray((day >= 0) & (asset >= 0) & measures.present[day, asset])
+
+
+def session_lengths(prices: CleanPrices, dates: pd.DatetimeIndex) -> dict[pd.Timestamp, float]:
+    """In minutes, where the hours are known."""
+    if not (prices.raw.exchange or prices.raw.session):
+        return {}
+    sessions = prices.sessions
+    minutes = pd.Series((sessions.closes - sessions.opens) / MINUTE.value, sessions.dates)
+    return dict(minutes[dates].round().items())

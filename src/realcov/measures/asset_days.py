@@ -1,0 +1,79 @@
+"""What each asset's prices say of each day, apart from its measures."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from realcov._types import Floats, Ints
+from realcov.core.prices import Ticks
+from realcov.core.sessions import Sessions
+from realcov.io.daily.record import MINUTE, Hours
+from realcov.measures.cleaning import CleanPrices
+from realcov.measures.sampling import REFRESH, step_of
+
+_STEP = 5 * MINUTE.value
+
+
+class AssetDays(NamedTuple):
+    """`rows` has the date and the asset as its index, and a row wherever there is a price.
+
+    Its columns are ``open``, ``count``, and those of `Record.rows` but ``split``.
+    """
+
+    rows: pd.DataFrame
+    hours: dict[pd.Timestamp, Hours]
+
+
+def asset_days(prices: CleanPrices, every: str, with_volatility: bool) -> AssetDays:
+    step = _STEP if every == REFRESH else max(_STEP, step_of(every))
+    parts = [_of_asset(x, prices.sessions, step, with_volatility) for x in prices.ticks.values()]
+    own = {name: np.concatenate([each[name] for each in parts]) for name in parts[0]}
+    dates = prices.sessions.dates[own.pop("day")]
+    assets = np.repeat(list(prices.ticks), [len(each["day"]) for each in parts])
+    rows = pd.DataFrame(own, pd.MultiIndex.from_arrays([dates, assets], names=["date", "asset"]))
+    by_day = rows.groupby(level="date")
+    rows["late"] = (rows["first"] - by_day["first"].transform("min")) // MINUTE.value
+    rows["early"] = (by_day["last"].transform("max") - rows["last"]) // MINUTE.value
+    first, last = pd.to_datetime(by_day["first"].min()), pd.to_datetime(by_day["last"].max())
+    hours = dict(zip(first.index, map(Hours, first, last), strict=True))
+    return AssetDays(rows.drop(columns=["first", "last"]), hours)
+
+
+def _of_asset(
+    ticks: Ticks, sessions: Sessions, step: int, with_volatility: bool
+) -> dict[str, Ints | Floats]:
+    edges = sessions.edges(ticks.times)
+    days = np.flatnonzero(np.diff(edges))
+    first = edges[days]
+    last = edges[days + 1] - 1
+    waits = np.diff(ticks.times)
+    long = np.flatnonzero(waits > step)
+    idle = _sums(waits[long] - step, long, first, last)
+    volatility = _volatility(ticks, first, last) if with_volatility else np.full(len(days), np.nan)
+    return {
+        "day": days,
+        "count": last - first + 1,
+        "first": ticks.times[first],
+        "last": ticks.times[last],
+        "open": ticks.prices[first],
+        "close": ticks.prices[last],
+        "idle": idle // MINUTE.value,
+        "volatility": volatility,
+    }
+
+
+def _sums(values: Ints | Floats, starts: Ints, first: Ints, last: Ints) -> Floats:
+    """By day, the sum of the `values` of the intervals that begin at the rows `starts`."""
+    day = np.searchsorted(first, starts, "right") - 1
+    within = starts < last[day]
+    return np.bincount(day[within], values[within], len(first))
+
+
+def _volatility(ticks: Ticks, first: Ints, last: Ints) -> Floats:
+    """Of five-minute returns, whatever is measured, and to the three digits that a file keeps."""
+    ends = np.flatnonzero(np.diff(-ticks.times // _STEP))
+    rows = np.unique(np.r_[first, ends, last])
+    returns = np.diff(np.log(ticks.prices[rows]))
+    variances = _sums(returns**2, rows[:-1], first, last)
+    return np.array([float(f"{each:.3g}") for each in np.sqrt(variances)])
