@@ -1,7 +1,7 @@
 """The cleaning rules of Barndorff-Nielsen, Hansen, Lunde and Shephard (2009)."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 import numpy as np
@@ -11,6 +11,8 @@ from realcov._types import Bools, Floats, Ints
 from realcov.core.prices import Prices, Ticks
 from realcov.core.sessions import Sessions
 from realcov.errors import InputError, expect, unknown
+from realcov.measures.calendar_warnings import dropped_trading
+from realcov.measures.off_hours import traded_sessions
 from realcov.measures.round_the_clock import with_edge_prices
 from realcov.solvers.ticks import medians_of_runs, neighbour_medians
 
@@ -36,8 +38,8 @@ class CleanPrices:
     """Sorted prices in trading hours, one to a stamp.
 
     `removed` has a column per asset, and a row for what was read, each rule, and what is kept.
-    Where the market does not close, the price at a day's edge is in both days. `carried` counts
-    those.
+    Where the market does not close, the price at a day's edge is in both days. `of_days` counts
+    those, and the days that were added to the calendar's.
     """
 
     ticks: Mapping[str, Ticks]
@@ -45,14 +47,14 @@ class CleanPrices:
     removed: pd.DataFrame
     unsorted: int
     raw: Prices
-    carried: int = 0
+    of_days: Mapping[str, int] = field(default_factory=dict)
 
     @property
     def events(self) -> dict[str, int]:
         counts = {f"prices {rule}": n for rule, n in self.removed[1:-1].sum(axis=1).items()}
         counts = {e if "merged" in e else f"{e}, dropped": int(n) for e, n in counts.items()}
         counts["stamps out of order, sorted"] = self.unsorted
-        counts["prices at the edge of a day, which end it and start the next"] = self.carried
+        counts |= self.of_days
         return {event: count for event, count in counts.items() if count}
 
     def __repr__(self) -> str:
@@ -100,7 +102,7 @@ def clean_prices(
         raise InputError(f"The asset {empty[0]!r} has no price at all. Remove its column.")
     first = min(each.times.min() for each in prices.ticks.values())
     last = max(each.times.max() for each in prices.ticks.values())
-    sessions = prices.sessions(first, last)
+    sessions, of_days = traded_sessions(prices, first, last)
     kept = {}
     removed = {}
     unsorted = 0
@@ -114,8 +116,12 @@ def clean_prices(
         removed[asset] = [len(ticks.times), *counts, len(cleaned.times)]
         kept[asset], edges = with_edge_prices(cleaned, sessions, prices, asset)
         carried += edges
+    of_days["prices at the edge of a day, which end it and start the next"] = carried
     table = pd.DataFrame(removed, ["read", *_RULES, "kept"])
-    return CleanPrices(kept, sessions, table, unsorted, prices, carried)
+    if prices.exchange and table.loc[HOURS].any():
+        dropped = dropped_trading(prices, sessions, first, last)
+        prices = replace(prices, warnings={**prices.warnings, **dropped})
+    return CleanPrices(kept, sessions, table, unsorted, prices, of_days)
 
 
 def _clean(

@@ -5,8 +5,11 @@ import pandas as pd
 
 from realcov._types import Ints
 from realcov.core.intraday import IntradayReturns
+from realcov.core.sessions import Sessions, sessions_between
 from realcov.errors import InputError
+from realcov.measures.calendar_warnings import lacked_days_in
 from realcov.measures.cleaning import HOURS, CleanPrices
+from realcov.measures.sampling import check_some_left
 
 _JUMP = np.log(1.4)  # a three-for-two split is 1.5
 _HOUR = pd.Timedelta(hours=1).value
@@ -15,14 +18,17 @@ _NIGHT = 8 * _HOUR
 
 def check_zone(prices: CleanPrices) -> None:
     """Refuse stamps that were assumed to be in the exchange's zone, and miss its hours."""
+    if lacked_days_in(prices.raw.warnings):
+        check_some_left(prices)
     if prices.raw.zone_is_assumed and (offset := _steady_offset(prices)):
         raise InputError(
             f"As the stamps are read, trading starts and ends {offset} than {prices.raw.exchange} "
             "does, day after day, so they are in another zone. Name their zone with --tz, which "
-            "also overrules this check."
+            "also overrules this check. If it is the calendar that is wrong, give the hours with "
+            "--session."
         )
     outside = prices.removed.loc[HOURS].sum() / prices.removed.loc["read"].sum()
-    if not prices.raw.zone_is_assumed or outside < 0.1:
+    if not prices.raw.zone_is_assumed or prices.raw.session or outside < 0.1:
         return
     sessions, covered = prices.sessions, []
     for ticks in prices.ticks.values():
@@ -44,15 +50,25 @@ def zone_doubt(prices: CleanPrices) -> list[str]:
 
 
 def _steady_offset(prices: CleanPrices) -> str:
-    """By how much most stretches of trading are shifted from the sessions, if they are."""
+    """By how much most stretches of trading are shifted from the calendar's sessions, if they are.
+
+    They are not if they fit hours of the user's own.
+    """
+    raw = prices.raw
     sessions = prices.sessions
-    if not prices.raw.exchange or not len(sessions.opens):
+    if not raw.exchange or not len(sessions.opens):
         return ""
     busiest = max(prices.raw.ticks.values(), key=lambda each: len(each.times)).times
     times = np.sort(busiest[:: len(busiest) // 200_000 + 1])
     breaks = np.flatnonzero(np.diff(times) > 3 * _HOUR)
-    late = _lateness(times[np.r_[0, breaks + 1]], sessions.opens)
-    ends_late = _lateness(times[np.r_[breaks, -1]], sessions.closes)
+    starts = times[np.r_[0, breaks + 1]]
+    ends = times[np.r_[breaks, -1]]
+    if raw.session:
+        if _fit(starts, ends, sessions):
+            return ""
+        sessions = sessions_between(times[0], times[-1], raw.zone, raw.exchange)
+    late = _lateness(starts, sessions.opens)
+    ends_late = _lateness(ends, sessions.closes)
     # How far the usual hours start before the calendar's, and end after them.
     usual = [(0, 0)]
     if (sessions.opens[1:] == sessions.closes[:-1]).any():
@@ -67,6 +83,13 @@ def _steady_offset(prices: CleanPrices) -> str:
             hours = np.sort(np.round(2 * shifted / _HOUR) / 2)[len(shifted) // 2]
             return f"{abs(hours):g} h {'later' if hours > 0 else 'earlier'}"
     return ""
+
+
+def _fit(starts: Ints, ends: Ints, sessions: Sessions) -> bool:
+    """Whether most stretches of trading lie within the sessions, or but little beyond."""
+    fits = _lateness(starts, sessions.opens) >= -_HOUR / 3
+    fits &= _lateness(ends, sessions.closes) <= _HOUR / 3
+    return bool(fits.mean() > 0.5)
 
 
 def _wrapped(lengths: Ints) -> Ints:
@@ -90,7 +113,7 @@ def _of_the_calendar(prices: CleanPrices, returns: IntradayReturns) -> dict[str,
             "sign of another zone; check --tz": zone_doubt(prices),
         }
     stubs = dates[(dates.day_of_week == 6) & (counts < np.median(counts) / 2)]
-    if prices.raw.day_starts or (dates.day_of_week == 5).any():
+    if prices.raw.day_starts or prices.raw.session or (dates.day_of_week == 5).any():
         return {}
     cause = "Sunday evenings taken as days; for a market that trades overnight, give --day-starts"
     return {cause: list(stubs.strftime("%Y-%m-%d"))}
@@ -119,7 +142,7 @@ def suspicious(prices: CleanPrices, returns: IntradayReturns) -> dict[str, int]:
             jumps.append(
                 f"{asset} on {sessions.dates[day[i + 1]]:%Y-%m-%d} ×{ratios[i]:.3g}{night}"
             )
-        if not (prices.raw.exchange or prices.raw.day_starts):
+        if not (prices.raw.exchange or prices.raw.day_starts or prices.raw.session):
             gaps = np.flatnonzero((np.diff(times) > _NIGHT) & (np.diff(day) == 0))
             nights += [f"{asset} on {sessions.dates[day[i]]:%Y-%m-%d}" for i in gaps]
     return dict(prices.raw.warnings) | {

@@ -11,6 +11,7 @@ from realcov.core.ragged import KEPT, RAGGED
 from realcov.errors import InputError, expect
 from realcov.io.reading import check_room
 from realcov.io.stamps import SECOND
+from realcov.measures.calendar_warnings import lacked_days_in
 from realcov.measures.cleaning import CleanPrices
 from realcov.solvers.ticks import refresh_times
 
@@ -60,6 +61,7 @@ def sample_returns(
     (3, 13, 2)
     """
     expect(prices, CleanPrices, "sample_returns takes what clean_prices gives")
+    check_some_left(prices)
     assets, ticks = tuple(prices.ticks), list(prices.ticks.values())
     edges = np.array([prices.sessions.edges(each.times) for each in ticks])
     days, events = _whole_days(np.diff(edges), assets, prices.sessions.dates)
@@ -105,12 +107,18 @@ def sample_returns(
     )
 
 
+def check_some_left(prices: CleanPrices) -> None:
+    if any(len(each.times) for each in prices.ticks.values()):
+        return
+    flag = "--session" if prices.raw.session else "--exchange"
+    cure = lacked_days_in(prices.raw.warnings) or f" Check --tz and {flag}."
+    raise InputError(f"No price is left in trading hours.{cure}")
+
+
 def _whole_days(
     counts: Ints, assets: tuple[str, ...], dates: pd.DatetimeIndex
 ) -> tuple[Ints, dict[str, int]]:
     """The days on which every asset has two prices, and the others by the assets at fault."""
-    if not counts.any():
-        raise InputError("No price is left in trading hours. Check --tz and --exchange.")
     if (sparse := counts.max(axis=1) < 2).any():
         raise InputError(
             f"{assets[sparse.argmax()]} has at most one price a day in trading hours. Daily prices "
