@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from realcov._types import Floats
-from realcov.backtest.schedule import check_count
+from realcov.backtest.horizons import horizon_of
 from realcov.core.frames import as_floats
+from realcov.core.labels import dates_in, matched_rows
 from realcov.errors import InputError, unknown
 from realcov.solvers.long_run import FEWEST_TERMS, cosine_terms, count_terms
 
@@ -40,7 +41,7 @@ def model_confidence_set(
     losses: pd.DataFrame,
     level: float = 0.9,
     *,
-    horizon: int = 1,
+    horizon: int | None = None,
     statistic: Literal["r", "max"] = "r",
     draws: int = 1000,
     block: int | None = None,
@@ -58,7 +59,7 @@ def model_confidence_set(
     level
         The confidence that the set holds the best model.
     horizon
-        The days that each forecast covers.
+        The days that each forecast covers. By default the horizon that the losses carry, or else 1.
     statistic
         The range (``"r"``) or the T-max statistic.
     draws, seed
@@ -83,7 +84,12 @@ def model_confidence_set(
     >>> realcov.model_confidence_set(pd.DataFrame(daily, columns=["a", "b", "c"])).included
     ['a']
     """
-    losses = _as_table(losses)
+    if isinstance(losses, dict):
+        parts = matched_rows({repr(name): pd.Series(each) for name, each in losses.items()})
+        losses = _as_table(_side_by_side(list(losses), parts))
+    else:
+        parts = matched_rows({"the frame of losses": losses})
+        losses = _as_table(parts[0])
     if len(losses) < FEWEST_DAYS:
         raise InputError(
             f"A confidence set needs a loss for each of at least {FEWEST_DAYS} days, and there "
@@ -93,7 +99,7 @@ def model_confidence_set(
         raise InputError(f"The level must lie between 0 and 1, not {level}.")
     if statistic not in ("r", "max"):
         raise unknown("statistic", str(statistic), ("r", "max"))
-    check_count("The horizon", horizon)
+    horizon = horizon_of(parts, horizon)
     if not (finite := np.isfinite(losses).all()).all():
         raise InputError(f"The losses of {finite.idxmin()} are not all finite. Leave it out.")
     values = losses.to_numpy(float)
@@ -115,8 +121,6 @@ def model_confidence_set(
 
 
 def _as_table(given: object) -> pd.DataFrame:
-    if isinstance(given, dict):
-        given = pd.DataFrame({name: pd.Series(each) for name, each in given.items()})
     if not isinstance(given, pd.DataFrame | np.ndarray | list):
         raise InputError(
             "A confidence set needs daily losses with a column per model, as realcov.losses "
@@ -126,6 +130,12 @@ def _as_table(given: object) -> pd.DataFrame:
     if values.ndim != 2 or not values.shape[1]:
         raise InputError("The losses need a row per day and a column per model.")
     return pd.DataFrame(values, columns=given.columns if isinstance(given, pd.DataFrame) else None)
+
+
+def _side_by_side(names: list[str], matched: list[pd.Series]) -> pd.DataFrame:
+    if any(dates_in(each.index) is not None for each in matched):  # each may write them its own way
+        matched = [each.reset_index(drop=True) for each in matched]
+    return pd.DataFrame(dict(zip(names, matched, strict=True)))
 
 
 def _by_bootstrap(losses: Floats, statistic: Any, draws: int, block: int, seed: int) -> Floats:

@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 
 from realcov._types import Bools, Floats
+from realcov.core.labels import matched_rows
 from realcov.evaluation.jackknife import block_starts, fewest_days, radius
 
 LEVEL = 0.9
@@ -117,6 +118,7 @@ def of_means(
 
 def coefficient(target: pd.Series, regressors: pd.DataFrame, name: str) -> Estimate:
     """The slope of the regressor `name`, by least squares with a constant."""
+    target, regressors = matched_rows({"the target": target, "the regressors": regressors})
     scales = regressors.std()
     design = np.column_stack([(regressors - regressors.mean()) / scales, np.ones(len(target))])
     products = np.einsum("dj,dk->djk", design, np.column_stack([design, target]))

@@ -10,10 +10,11 @@ from numpy.typing import ArrayLike
 from scipy.special import chdtrc, fdtrc, ndtr, ndtri, stdtr, xlogy
 
 from realcov._types import Bools, Floats
+from realcov.backtest.horizons import horizon_of
 from realcov.backtest.results import Backtest, as_study
-from realcov.backtest.schedule import check_count
 from realcov.backtest.spacing import disjoint
 from realcov.core.frames import as_floats
+from realcov.core.labels import matched_rows
 from realcov.errors import InputError
 from realcov.models.lags import coming_mean
 from realcov.solvers.long_run import FEWEST_TERMS, bartlett_covariance, cosine_terms, count_terms
@@ -43,7 +44,7 @@ class DieboldMariano:
 
 
 def diebold_mariano(
-    first: ArrayLike, second: ArrayLike, horizon: int = 1, *, lags: int | None = None
+    first: ArrayLike, second: ArrayLike, horizon: int | None = None, *, lags: int | None = None
 ) -> DieboldMariano:
     """``mean(d) / sqrt(V / n)`` for the difference d of two daily losses, against Student's t.
 
@@ -54,9 +55,10 @@ def diebold_mariano(
     Parameters
     ----------
     first, second
-        The daily losses of two forecasts, such as two columns of `losses`.
+        The daily losses of two forecasts, such as two columns of `losses`. Dated ones are paired
+        by date, and a warning names the days that only one has.
     horizon
-        The days that each forecast covers.
+        The days that each forecast covers. By default the horizon that the losses carry, or else 1.
     lags
         Give V Bartlett weights over so many lags and test against a normal, which rejects too
         often.
@@ -81,8 +83,9 @@ def diebold_mariano(
     >>> realcov.diebold_mariano(first, second).outcome
     'the first is better'
     """
+    first, second = matched_rows({"the first series": first, "the second series": second})
     a, b = paired(first, second)
-    check_count("The horizon", horizon)
+    horizon = horizon_of([first, second], horizon)
     difference, noise = a - b, _ROUNDING * np.abs([a, b]).max()
     if np.abs(difference).max() <= noise:
         return DieboldMariano(0.0, 0.0, 0.0, 1.0, "identical losses")
@@ -125,7 +128,7 @@ class MincerZarnowitz:
 
 
 def mincer_zarnowitz(
-    forecast: ArrayLike, actual: ArrayLike, horizon: int = 1, *, lags: int | None = None
+    forecast: ArrayLike, actual: ArrayLike, horizon: int | None = None, *, lags: int | None = None
 ) -> MincerZarnowitz:
     """``actual = a + b * forecast + error``, and a test of ``a = 0`` and ``b = 1``.
 
@@ -135,9 +138,10 @@ def mincer_zarnowitz(
     Parameters
     ----------
     forecast, actual
-        One asset's forecasts and outcomes, in the order of time.
+        One asset's forecasts and outcomes: dated, or in the order of time.
     horizon
-        The days that each forecast covers.
+        The days that each forecast covers. Columns of `Backtest.to_frame` carry theirs, as do
+        series indexed by a study's ``targets``. For others the default is 1.
     lags
         Use a Wald test with Newey-West errors over so many lags, which rejects too often.
 
@@ -158,8 +162,9 @@ def mincer_zarnowitz(
     >>> round(test.slope), test.pvalue < 0.01
     (2, True)
     """
+    forecast, actual = matched_rows({"the forecast": forecast, "the outcome": actual})
     x, y = paired(forecast, actual)
-    check_count("The horizon", horizon)
+    horizon = horizon_of([forecast, actual], horizon)
     if not (unit := x.std()) > _ROUNDING * np.abs(x).max():
         raise InputError("The forecast is constant, so it has no slope.")
     design = np.column_stack([np.ones(len(x)), x / unit])

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from realcov._types import Floats
+from realcov.backtest.horizons import with_span
 from realcov.backtest.results import Backtest, as_study
 from realcov.core.ragged import by_stretch, part, stretches
 from realcov.errors import InputError, unknown
@@ -113,6 +114,7 @@ def losses(
     pandas.DataFrame
         A row per target day and a column per model, with NaN where the loss is not defined. A
         ragged study is scored on the assets that have every model's forecast and an outcome.
+        The losses carry their horizon, which the tests read from them and from any part of them.
 
     References
     ----------
@@ -174,7 +176,8 @@ def losses(
         return by_stretch(lambda f, a: _OF_VARIANCES[loss](f, a).mean(axis=1), scored, *pair(model))
 
     able = [model for model, each in study.items() if each.output in _ABLE[of]]
-    return pd.DataFrame({model: daily(model) for model in able}, study.targets)
+    table = pd.DataFrame({model: daily(model) for model in able}, study.targets)
+    return with_span(table, study.targets)
 
 
 def _scored_weights(study: Backtest, model: str) -> Floats:

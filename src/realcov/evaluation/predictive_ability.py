@@ -1,5 +1,6 @@
 """Tests that go beyond one pair's mean loss: many rivals, known states, and changes over time."""
 
+import warnings
 from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import lru_cache
@@ -10,8 +11,10 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtri, stdtrit
 
 from realcov._types import Floats
-from realcov.backtest.schedule import check_count
-from realcov.errors import InputError, expect
+from realcov.backtest.horizons import horizon_of
+from realcov.core.frames import as_floats
+from realcov.core.labels import dates_in, listed, matched_rows
+from realcov.errors import InputError, ResultWarning, expect
 from realcov.evaluation.inference import hotelling, paired, too_few
 from realcov.solvers.long_run import FEWEST_TERMS, cosine_terms, count_terms
 
@@ -28,7 +31,12 @@ class Result:
 
 
 def superior_predictive_ability(
-    losses: pd.DataFrame, benchmark: str, horizon: int = 1, *, draws: int = 1000, seed: int = 0
+    losses: pd.DataFrame,
+    benchmark: str,
+    horizon: int | None = None,
+    *,
+    draws: int = 1000,
+    seed: int = 0,
 ) -> Result:
     """Hansen's test that no rival beats the benchmark, allowing for how many were tried.
 
@@ -43,7 +51,7 @@ def superior_predictive_ability(
     benchmark
         The name of the model to beat.
     horizon
-        Of the forecasts.
+        The days that each forecast covers. By default the horizon that the losses carry, or else 1.
     draws, seed
         Of the bootstrap.
 
@@ -66,7 +74,8 @@ def superior_predictive_ability(
     from arch.bootstrap import SPA
 
     expect(losses, pd.DataFrame, "The test takes a frame of daily losses")
-    check_count("The horizon", horizon)
+    [losses] = matched_rows({"the frame of losses": losses})
+    horizon = horizon_of([losses], horizon)
     expect(benchmark, Hashable, "The benchmark is the name of a column")
     if benchmark not in losses or losses.shape[1] < 2 or not np.isfinite(losses).all(axis=None):
         raise InputError(f"The test needs finite losses of {benchmark!r} and at least one rival.")
@@ -93,7 +102,11 @@ def superior_predictive_ability(
 
 
 def giacomini_white(
-    first: ArrayLike, second: ArrayLike, horizon: int = 1, *, known: ArrayLike | None = None
+    first: ArrayLike,
+    second: ArrayLike,
+    horizon: int | None = None,
+    *,
+    known: ArrayLike | None = None,
 ) -> Result:
     """The test that nothing known at the origin predicts which of two forecasts will be better.
 
@@ -103,12 +116,13 @@ def giacomini_white(
     Parameters
     ----------
     first, second
-        The two models' daily losses.
+        The two models' daily losses, paired by date if they have dates.
     horizon
-        Of the forecasts.
+        The days that each forecast covers. By default the horizon that the losses carry, or else 1.
     known
         One series or several columns, with a row for each loss, that were known at its origin. By
-        default it is the last difference that was known then, of `horizon` days before.
+        default it is the last difference that was known then, of `horizon` days before. Its dates,
+        if it has any, are those of the losses or exactly those of their origins.
 
     Returns
     -------
@@ -126,14 +140,17 @@ def giacomini_white(
     >>> realcov.giacomini_white(state + noise, np.zeros(500), known=state).pvalue < 0.01
     True
     """
+    horizon = horizon_of([first, second], horizon)
+    known = _by_target(known, first, horizon)
+    inputs = {"the first series": first, "the second series": second, "known": known}
+    first, second, known = matched_rows(inputs)
     a, b = paired(first, second)
-    check_count("The horizon", horizon)
     difference, span = a - b, horizon
     if known is None:
         span = 2 * horizon  # of a difference and the one before it
         difference, states = difference[horizon:], difference[:-horizon, None]
     else:
-        states = np.asarray(known, float).reshape(len(np.atleast_1d(known)), -1)
+        states = as_floats(known, "known").reshape(len(np.atleast_1d(known)), -1)
     if len(states) != len(difference) or not np.isfinite(states).all():
         raise InputError("known must be finite, with a row for each loss.")
     if len(difference) and not difference.any():
@@ -143,6 +160,33 @@ def giacomini_white(
     scores = np.column_stack([difference, states * difference[:, None]])
     size = np.abs(scores).max(axis=0)
     return Result(*hotelling(scores[:, size > 0] / size[size > 0], terms))
+
+
+def _by_target(known: ArrayLike | None, losses: ArrayLike, horizon: int) -> ArrayLike | None:
+    """States that are dated by the origins get the dates of their losses.
+
+    Matched as they stand, each loss would meet a state from its own target day.
+    """
+    if not (isinstance(known, pd.Series | pd.DataFrame) and isinstance(losses, pd.Series)):
+        return known
+    days = dates_in(known.index)
+    targets = dates_in(losses.index)
+    if days is None or targets is None or days.isin(targets).all():
+        return known
+    targets = targets.sort_values()
+    if len(days) == len(targets):
+        rows_ahead = np.arange(1, len(days) + 1) - targets.searchsorted(days.sort_values(), "right")
+        if rows_ahead.min() > 0 and (rows_ahead.max() == horizon or known.index.name == "origin"):
+            return known.iloc[days.argsort()].set_axis(targets)
+    if not days.isin(targets).any():
+        return known
+    warnings.warn(
+        f"Left out: {listed(days.difference(targets))} of known. Each loss takes the row of its "
+        "own date, the target. If that was not known at the origin, shift known by the horizon.",
+        ResultWarning,
+        stacklevel=3,
+    )
+    return known[days.isin(targets)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -156,7 +200,12 @@ class Fluctuation:
 
 
 def fluctuation_test(
-    first: ArrayLike, second: ArrayLike, horizon: int = 1, *, share: float = 0.3, seed: int = 0
+    first: ArrayLike,
+    second: ArrayLike,
+    horizon: int | None = None,
+    *,
+    share: float = 0.3,
+    seed: int = 0,
 ) -> Fluctuation:
     """The test that two forecasts are equally good at all times, from a rolling mean difference.
 
@@ -166,9 +215,9 @@ def fluctuation_test(
     Parameters
     ----------
     first, second
-        The two models' daily losses.
+        The two models' daily losses, paired by date if they have dates.
     horizon
-        Of the forecasts.
+        The days that each forecast covers. By default the horizon that the losses carry, or else 1.
     share
         The window's length, as a share of the sample.
     seed
@@ -191,14 +240,16 @@ def fluctuation_test(
     >>> bool(found.path.iloc[-1] > found.critical > abs(found.path.iloc[0]))
     True
     """
+    first, second = matched_rows({"the first series": first, "the second series": second})
     a, b = paired(first, second)
-    check_count("The horizon", horizon)
+    horizon = horizon_of([first, second], horizon)
     if not 0.05 <= share <= 0.95:
         raise InputError(f"The window's share must lie between 0.05 and 0.95, not {share}.")
     if (terms := count_terms(len(a), horizon)) < FEWEST_TERMS:
         raise InputError(f"There are {too_few(len(a), horizon)}.")
     path = _rolling_ratios((a - b)[:, None], share, terms)[:, 0]
-    days = first.index if isinstance(first, pd.Series) else pd.RangeIndex(len(a))
+    labelled = (each.index for each in (first, second) if isinstance(each, pd.Series))
+    days = next(labelled, pd.RangeIndex(len(a)))
     largest, null = np.abs(path).max(), _largest_by_luck(share, min(terms, _STEPS // 4), seed)
     critical, pvalue = np.quantile(null, 0.95), np.mean(null >= largest)
     dated = pd.Series(path, days[-len(path) :])
