@@ -1,5 +1,6 @@
 """Intervals for the variance of a portfolio."""
 
+import warnings
 from collections.abc import Mapping
 
 import numpy as np
@@ -9,7 +10,8 @@ from realcov._types import Floats
 from realcov.backtest.intervals import bounds
 from realcov.backtest.results import Backtest, as_study
 from realcov.core.frames import by_asset
-from realcov.errors import InputError, positions_of
+from realcov.core.labels import listed
+from realcov.errors import InputError, ResultWarning, positions_of
 from realcov.portfolio.rebalancing import as_holdings
 from realcov.portfolio.trading import held_weights
 from realcov.solvers.min_variance import portfolio_variance
@@ -49,6 +51,8 @@ def portfolio_intervals(
     True
     """
     study, frames = as_study(study), []
+    if isinstance(weights, pd.DataFrame):
+        _check_origins(study.origins, by_asset(weights).index)
     for name in [name for name, each in study.items() if each.output == "matrices"]:
 
         def pairs(own: Backtest, name: str = name) -> tuple[Floats, Floats]:
@@ -65,6 +69,21 @@ def portfolio_intervals(
             "the portfolio itself: Measures.portfolio(weights)."
         )
     return pd.concat(frames, ignore_index=True)
+
+
+def _check_origins(origins: pd.DatetimeIndex, days: pd.Index) -> None:
+    lacking = origins.difference(days)
+    if len(lacking) == len(origins):
+        raise InputError(
+            f"The weights are dated {listed(days)}, and none is of an origin: {listed(origins)}. "
+            "Date each row by the day on which its forecast is made."
+        )
+    if len(lacking):
+        warnings.warn(
+            f"The weights have no row for the origins {listed(lacking)}, whose cells stay empty.",
+            ResultWarning,
+            stacklevel=3,
+        )
 
 
 def _by_origin(study: Backtest, weights: pd.Series | Mapping[str, float] | pd.DataFrame) -> Floats:

@@ -1,5 +1,6 @@
 """Minimum variance under limits on gross exposure and turnover."""
 
+from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any
 
@@ -10,6 +11,7 @@ from numpy.typing import ArrayLike
 from realcov._types import Floats
 from realcov.backtest.tasks import one_blas_thread
 from realcov.core.frames import as_floats
+from realcov.core.labels import by_name, square_by_name
 from realcov.errors import InputError
 from realcov.solvers.limited_variance import descend
 from realcov.solvers.min_variance import free_weights
@@ -22,7 +24,7 @@ def minimum_variance(
     *,
     gross: float | None = None,
     turnover: float | None = None,
-    previous: ArrayLike | None = None,
+    previous: ArrayLike | Mapping[str, float] | None = None,
     allow_cash: bool = False,
 ) -> Floats:
     """The weights that minimize ``w'Cw``, with ``sum(w) = 1``.
@@ -30,13 +32,15 @@ def minimum_variance(
     Parameters
     ----------
     covariance
-        A symmetric, semi-definite matrix, such as `Backtest.matrix` gives.
+        A symmetric, semi-definite matrix, such as `Backtest.matrix` gives. A frame's rows are
+        matched to its columns by name.
     gross
         ``sum |w| <= gross``. At 1 there are no short sales.
     turnover
         ``sum |w - previous| <= turnover * sum |previous|``.
     previous
-        The weights held so far; by default equal ones.
+        The weights held so far; by default equal ones. Beside a frame, a series or a mapping
+        names each of its assets, and holds no other.
     allow_cash
         ``sum(w) <= 1`` is the budget. Selling then always lowers the variance, so the optimizer
         sells whatever the turnover limit lets it.
@@ -44,7 +48,7 @@ def minimum_variance(
     Returns
     -------
     numpy.ndarray
-        A weight per asset, in the order of the matrix.
+        A weight per asset, in the order of the matrix's columns.
 
     References
     ----------
@@ -57,10 +61,12 @@ def minimum_variance(
     >>> realcov.minimum_variance([[1.0, 1.5], [1.5, 4.0]], turnover=0.2).round(3).tolist()
     [0.6, 0.4]
     """
+    if isinstance(covariance, pd.DataFrame):
+        covariance = square_by_name(covariance)
+        if isinstance(previous, pd.Series | Mapping):
+            previous = _holdings_of(list(covariance.columns), previous)
     matrix = _checked(as_floats(covariance, "The covariance"))
     size = len(matrix)
-    if isinstance(covariance, pd.DataFrame) and isinstance(previous, pd.Series):
-        previous = previous.reindex(covariance.columns)
     held = np.full(size, 1 / size) if previous is None else as_floats(previous, "previous")
     if held.shape != (size,) or not np.isfinite(held).all():
         raise InputError(f"previous must hold a finite weight for each of the {size} assets.")
@@ -74,6 +80,13 @@ def minimum_variance(
     if exposure == trade == np.inf and np.linalg.cond(matrix) < 1e10:
         return free_weights(matrix)
     return _solve(matrix, held, exposure, trade, allow_cash)
+
+
+def _holdings_of(assets: list[str], previous: pd.Series | Mapping[str, float]) -> pd.Series:
+    """In the order of the `assets`. Another may be named only with a weight of zero."""
+    named = pd.Series(previous).rename(index=str)
+    counted = named[named.index.isin(assets) | (named != 0)]
+    return by_name(counted, assets, "the previous weights")
 
 
 def _checked(matrix: Floats) -> Floats:

@@ -21,7 +21,7 @@ def sortino_ratio(returns: pd.Series, below: Literal["zero", "mean"] = "zero") -
 
 def weight_changes(weights: pd.DataFrame) -> pd.Series:
     """``sum_i |w_i(t) - w_i(t-1)|``: turnover if prices did not move the weights."""
-    return weights.diff().iloc[1:].abs().sum(axis=1)
+    return weights.sort_index().diff().iloc[1:].abs().sum(axis=1)
 
 
 def aligned(weights: pd.DataFrame, returns: pd.DataFrame) -> pd.DataFrame:
