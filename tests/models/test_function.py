@@ -105,9 +105,19 @@ def test_labels_put_the_assets_in_order(measures):
         "frame": lambda history, _: pd.DataFrame(
             history.select(backwards).matrices()[-1], backwards, backwards
         ),
+        "columns": lambda history, _: pd.DataFrame(
+            history.select(backwards).matrices()[-1], columns=backwards
+        ),
+        "numbered rows": lambda history, _: pd.DataFrame(
+            history.matrices()[-1], columns=history.assets
+        )[backwards],
+        "dated rows": lambda history, _: pd.concat(
+            {history.dates[-1]: models["frame"](history, 1)}
+        ),
     }
     result = forecast(measures, models)
-    assert_array_equal(result["frame"].values[0], measures.matrices()[-1])
+    for name in ("frame", "columns", "numbered rows", "dated rows"):
+        assert_array_equal(result[name].values[0], measures.matrices()[-1])
     for name in models:
         assert_array_equal(result[name].variances[0], measures.diagonal()[-1])
     one = measures.select(backwards[:1])
@@ -128,6 +138,8 @@ def test_labels_put_the_assets_in_order(measures):
         (lambda: np.tri(3), "not symmetric: see SIM1 and SIM2"),
         (lambda: np.eye(3), "variances from some origins and a matrix from others"),
         (lambda: pd.Series(1.0, ["SIM1", "SIM2", "x"]), "nothing labelled 'SIM3'"),
+        (lambda: pd.Series(1.0, ["SIM1", "SIM3"]), "nothing labelled 'SIM2'"),
+        (lambda: pd.Series(1.0, ["SIM1", "SIM2", "SIM3", "x"]), "there is 'x'"),
         (lambda: 1 / 0, "raised ZeroDivisionError"),
     ],
 )

@@ -2,7 +2,7 @@
 
 import pickle
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, TypeAlias
@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from realcov._types import Floats
 from realcov.core.daily import Measures
+from realcov.core.labels import by_name, square_by_name
 from realcov.errors import InputError
 from realcov.models.base import Block, Model, Output, Plan, Sample, Windows
 from realcov.models.history import History
@@ -125,26 +126,33 @@ def _checked(given: object, measures: Measures) -> Floats:
 
 def _in_order_of(assets: tuple[str, ...], given: object) -> object:
     """Labels say which asset a number is of. An axis that pandas numbered itself has none."""
-    if isinstance(given, dict):
-        given = pd.Series(given)
+    if isinstance(given, Mapping):
+        given = pd.Series(dict(given))
     if not isinstance(given, pd.Series | pd.DataFrame):
         return given
-    values = given.to_numpy()
-    if set(values.shape) != {len(assets)}:
-        return values
-    for number, axis in enumerate(given.axes):
-        labels = tuple(map(str, axis.tolist()))
-        if labels == assets:
-            continue
-        if set(labels) == set(assets):
-            values = values.take(pd.Index(labels).get_indexer(pd.Index(assets)), axis=number)
-        elif len(assets) > 1 and not isinstance(axis, pd.RangeIndex):
-            lacking = next(asset for asset in assets if asset not in labels)
-            raise BadForecastError(
-                f"returned nothing labelled {lacking!r}. Label the forecasts by asset, or return "
-                "an array in the order of history.assets."
-            )
-    return values
+    is_square = given.ndim == 2 and given.shape[0] == given.shape[1]
+    if given.size == len(assets) == 1 or (given.ndim == 2 and not is_square):
+        return given.to_numpy()
+    try:
+        if isinstance(given, pd.DataFrame) and _names_both_axes(given):
+            given = square_by_name(given)
+        for number, axis in enumerate(given.axes):
+            if not isinstance(axis, pd.RangeIndex) or set(map(str, axis)) == set(assets):
+                given = by_name(given, assets, "it", number)
+    except InputError as error:
+        raise BadForecastError(
+            f"returned a forecast that is not labelled by history.assets. {error}"
+        ) from None
+    return given.to_numpy()
+
+
+def _names_both_axes(frame: pd.DataFrame) -> bool:
+    """The names of one axis serve for both if the numbers are symmetric as they stand."""
+    numbered = sum(isinstance(axis, pd.RangeIndex) for axis in frame.axes)
+    if numbered != 1:
+        return numbered == 0
+    values = _numbers(frame.to_numpy())
+    return bool(np.allclose(values, values.T, _ASYMMETRY, 0))
 
 
 def _numbers(given: object) -> Floats:
