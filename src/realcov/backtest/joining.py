@@ -75,7 +75,7 @@ def on_measures(study: Backtest, measures: Measures) -> Backtest:
     study = study.cut(known)
     is_same = _holds(measures, own)
     if is_same and measures.returns is None:
-        measures = replace(measures, returns=own.returns)
+        measures = replace(measures, returns=own.returns, overnight=own.overnight)
     moved = replace(
         study,
         # A model could not be estimated again, to the same forecasts, from other data.
