@@ -2,6 +2,8 @@
 
 import io
 import warnings
+from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,8 +12,13 @@ import pandas as pd
 
 def _instants(seconds: Any, attributes: Any) -> pd.DatetimeIndex:
     stamps = pd.to_datetime(np.round(np.asarray(seconds, float) * 1e6), unit="us", utc=True)
-    zone = str(np.ravel(attributes.get("tzone", [""]))[0])
-    return stamps.tz_convert(zone or "UTC")
+    # Before version 0.10.3, xts kept the zone on the object.
+    named = (np.ravel(attributes.get(key, [""]))[0] for key in ("index zone", "tzone", ".indexTZ"))
+    zone = str(next(filter(None, named), ""))
+    try:
+        return stamps.tz_convert(zone or "UTC")
+    except (KeyError, ValueError):  # a zone that R alone knows
+        return stamps
 
 
 def _dates(days: Any, attributes: Any) -> pd.DatetimeIndex:
@@ -22,6 +29,34 @@ def _series(values: Any, attributes: Any) -> pd.DataFrame:
     frame = values.to_pandas() if hasattr(values, "to_pandas") else pd.DataFrame(values)
     index = attributes["index"]
     return frame.set_axis(index if isinstance(index, pd.Index) else _instants(index, attributes))
+
+
+def _attributes(node: Any) -> Iterator[tuple[bytes, Any]]:
+    """Each attribute of a parsed object by its name, as a cell of the list that links them."""
+    cell = node.attributes
+    while cell is not None and cell.tag is not None:
+        yield (cell.tag.referenced_object or cell.tag).value.value, cell
+        cell = cell.value[1]
+
+
+def _lift_zones(root: Any) -> None:
+    """Give each ``xts`` object the zone of its index, as conversion drops a vector's attributes."""
+    nodes = [root]
+    while nodes:
+        node = nodes.pop()
+        if node.info.type.name in ("LIST", "VEC"):
+            nodes += node.value
+        own = dict(_attributes(node))
+        zone = dict(_attributes(own[b"index"].value[0])).get(b"tzone") if b"index" in own else None
+        if zone is not None:
+            node.attributes = replace(
+                zone, tag=_symbol(zone.tag, b"index zone"), value=(zone.value[0], node.attributes)
+            )
+
+
+def _symbol(like: Any, name: bytes) -> Any:
+    symbol = like.referenced_object or like
+    return replace(symbol, value=replace(symbol.value, value=name))
 
 
 def r_objects(content: bytes, *, single: bool = False) -> dict[str, Any]:
@@ -35,6 +70,7 @@ def r_objects(content: bytes, *, single: bool = False) -> dict[str, Any]:
         parsed = rdata.parser.parse_file(
             io.BytesIO(content), extension=".rds" if single else ".rda"
         )
+        _lift_zones(parsed.object)
         found = rdata.conversion.convert(parsed, {**rdata.conversion.DEFAULT_CLASS_MAP, **own})
     return {"": found} if single else {str(name): each for name, each in found.items()}
 
