@@ -21,6 +21,7 @@ class Ticks(NamedTuple):
     corrected: Bools | None = None
     abnormal: Bools | None = None
     opens: Floats | None = None  # of bars, until their prices are placed at instants
+    contracts: pd.Categorical | None = None  # until the rolls between them are taken out
 
     def take(self, kept: Any) -> "Ticks":
         return Ticks._make(each if each is None else each[kept] for each in self)
@@ -38,6 +39,14 @@ def joined(parts: Sequence[Ticks]) -> Ticks:
         return pd.api.types.union_categoricals(fields) if is_text else np.concatenate(fields)
 
     return Ticks._make(map(join, zip(*parts, strict=True)))
+
+
+class Contract(NamedTuple):
+    """One of a chain of futures. Its real prices were multiplied by `factor`, 1 for the last."""
+
+    name: str
+    since: int  # its first stamp
+    factor: float
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -59,6 +68,14 @@ class Prices:
     day_starts: str | None = None
     bars: Mapping[str, str] = field(default_factory=dict)  # by asset, as in 5min/start
     session: str | None = None  # the user's own trading hours, as in 10:00-18:00
+    contracts: Mapping[str, Sequence[Contract]] = field(default_factory=dict)  # by asset, in order
+
+    def contract_at(self, asset: str, time: int) -> Contract | None:
+        """None unless a column of the asset's files names its contracts."""
+        chain = self.contracts.get(asset)
+        if not chain:
+            return None
+        return next((each for each in reversed(chain) if each.since <= time), chain[0])
 
     def sessions(self, first: int, last: int) -> Sessions:
         return sessions_between(

@@ -45,7 +45,7 @@ def place_bars(prices: Prices, given: Stamp | None, vendors: Mapping[str, Stamp 
     """
     bars, lengths, remarks = {}, {}, []
     for asset, ticks in prices.ticks.items():
-        if ticks.opens is not None and _opens_stand_still(ticks):
+        if ticks.opens is not None and opens_stand_still(ticks):
             ticks = ticks._replace(opens=None)
             remarks.append("the opens hardly change, so the rows are no bars")
         if (ticks.opens is not None or given == "start") and (length := _length(ticks.times)):
@@ -78,7 +78,7 @@ def place_bars(prices: Prices, given: Stamp | None, vendors: Mapping[str, Stamp 
     return replace(prices, ticks=placed, remarks=said, warnings=happened, bars=kinds)
 
 
-def _opens_stand_still(ticks: Ticks) -> bool:
+def opens_stand_still(ticks: Ticks) -> bool:
     """Snapshots of a quote screen repeat the day's open beside each last price."""
     assert ticks.opens is not None
     opens, closes = (each[np.isfinite(each)] for each in (ticks.opens, ticks.prices))

@@ -5,6 +5,7 @@ import io
 import os
 import zipfile
 from collections.abc import Collection, Iterable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -12,6 +13,7 @@ from typing import TypeAlias
 
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from realcov.errors import InputError
 from realcov.io import headers
@@ -250,6 +252,9 @@ def _arrow(column: pd.Series | pd.Index) -> pa.ChunkedArray:
         values = pa.array([str(cell) for cell in column])
     if pa.types.is_dictionary(values.type):
         values = values.cast(values.type.value_type)
+    if pa.types.is_list(values.type) or pa.types.is_large_list(values.type):  # sale conditions
+        with suppress(pa.ArrowNotImplementedError):
+            values = pc.binary_join(values.cast(pa.list_(pa.string())), ",")
     if pa.types.is_large_string(values.type):
         values = values.cast(pa.string())
     return values if isinstance(values, pa.ChunkedArray) else pa.chunked_array([values])

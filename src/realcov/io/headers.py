@@ -23,6 +23,13 @@ TIME = _words(
 SYMBOL = _words("symbol ticker asset sym symroot instrument code ric permno stock ativo security")
 # The symbol only where several trade side by side. A future's changes at each roll.
 SECOND_SYMBOL = _words("instrumentid securityid secid conid isin cusip contract pair tscode")
+# Under one symbol, these tell its futures apart.
+CONTRACT = _words(
+    "contract contractcode contractname contractmonth contractsymbol frontcontract frontmonth "
+    "activecontract expiry expirydate expirydt expiration expirationdate expdate maturity "
+    "maturitydate deliverymonth localsymbol rawsymbol mappedsymbol vencimento"
+)
+CONTRACT_ID = _words("instrumentid securityid contractid conid instrumenttoken")
 SUFFIX = _words("symsuffix suffix")
 PRICE = _words(
     "close price last lastprice closeprice pxlast closelast tradeprice ult ultimo fechamento preco "
@@ -32,13 +39,14 @@ PRICE = _words(
 SECOND_PRICE = _words("adjclose adjustedclose mid midquote midprice value px")
 OPEN = _words("open openprice pxopen abe abertura apertura eroffnung ouverture")
 ADJUSTED = _words("adjclose adjustedclose")
-BID = _words(
-    "bid bidprice bestbid bestbidprice bidpx bidpx00 pxbid nbb bidclose closebid bidc geld"
+# The whole market's quote, which may stand beside that of one venue.
+BEST_BID = _words("bestbid bestbidprice bestbidpx nbb nbbprice nbbobid bbobid nationalbestbid")
+BEST_ASK = _words(
+    "bestask bestaskprice bestaskpx bestofr bestoffer bestofferprice nbo nboprice nbboask "
+    "nbbooffer bboask nationalbestask nationalbestoffer"
 )
-ASK = _words(
-    "ask askprice ofr offer bestask bestaskprice bestofr bestoffer askpx askpx00 pxask nbo "
-    "askclose closeask askc brief"
-)
+BID = BEST_BID | _words("bid bidprice bidpx bidpx00 pxbid bidclose closebid bidc geld")
+ASK = BEST_ASK | _words("ask askprice ofr offer askpx askpx00 pxask askclose closeask askc brief")
 BID_OPEN, ASK_OPEN = _words("bidopen openbid bido"), _words("askopen openask asko")
 VENUE = _words("ex exchange venue")
 CONDITION = _words("cond condition conditions trscond salecondition")

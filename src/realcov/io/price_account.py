@@ -63,6 +63,7 @@ def first_rows(prices: Prices) -> Iterator[str]:
     yield f"Assets: {len(prices.ticks)} ({_some(list(prices.ticks))})"
     yield f"Zone:   {prices.zone or 'none; stamps are taken as written'}"
     yield from (f"Bars:   {each}" for each in prices.remarks if each.startswith("bars of"))
+    yield from (f"Rows:   {each}" for each in prices.remarks if each.startswith("only the"))
     frames = []
     for asset, ticks in list(prices.ticks.items())[:_ASSETS]:
         first = ticks.take(ticks.times.argsort(kind="stable")[:_ROWS])

@@ -21,7 +21,9 @@ def check_not_returns(asset: str, ticks: Ticks, origin: str) -> None:
     """A future or a spread may be negative, but its sign does not change every other row."""
     values = ticks.prices[:2000]
     signs = np.sign(values[np.isfinite(values) & (values != 0)])
-    if len(signs) >= _AGAIN and np.mean(np.diff(signs) != 0) > 0.2 and np.mean(signs < 0) > 0.25:
+    if len(signs) < _AGAIN or (len(set(values[values < 0])) == 1 and values[values < 0][0] <= -1):
+        return  # one value, such as -1, marks a missing price
+    if np.mean(np.diff(signs) != 0) > 0.2 and np.mean(signs < 0) > 0.25:
         raise InputError(
             f"{origin}: the values of {asset} look like returns, not prices: their sign keeps "
             "changing. Name a column of prices with --price, or cumulate them: exp(cumsum(r))."

@@ -1,6 +1,6 @@
 """Reading prices: wide, long or a file per asset; bars, trades or quotes."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -41,12 +41,14 @@ def read_prices(
     sources
         Bars, trades or quotes, in any of the layouts of the guide to your own data.
     tz
-        The zone of stamps that carry none, and the zone whose calendar days are used.
+        The zone of stamps that carry none, or a wrong one by the sessions of `exchange`; and the
+        zone whose calendar days are used.
     exchange
         The code of a calendar, such as ``"XNYS"``. Its zone is the default of `tz`.
     price, symbol
         Those columns, by name or by number from 1, where the file leaves them in doubt. With
         `symbol` ``"none"`` all rows are one asset's, and with ``"header"`` each column is an asset.
+        With `price` such as ``"bid,ask"``, it is the middle of two columns.
     stamps
         Whether a bar is stamped at its ``"start"`` or its ``"end"``. By default the sessions or
         the vendor tell, or else it is the start. A close is the price at its bar's end, and a day
@@ -102,10 +104,10 @@ def watched_prices(
         except (KeyError, ValueError, OSError):
             raise InputError(f"--tz {tz} is no time zone. Name one as America/New_York.") from None
     clocks = Clocks(tz, exchange, exchange_zone(exchange) if exchange else None)
-    reader = PriceReader(clocks, price, symbol, day_starts, stamps != "none", watch)
+    reader = PriceReader(clocks, price, symbol, day_starts, stamps != "none", watch, session)
     _read_all(reader, sources, Reading(**reading))
     pa.default_memory_pool().release_unused()
-    prices = replace(reader.result(), session=session)
+    prices = reader.result()
     if stamps == "none":
         return closes_alone(prices)
     return place_bars(prices, cast("Stamp | None", stamps), reader.bar_stamps)
@@ -113,14 +115,24 @@ def watched_prices(
 
 def _read_all(reader: PriceReader, sources: Sources, options: Reading) -> None:
     sources, skipped = _each_once(sources)
-    chosen, waiting = [each for each in (reader.price, reader.symbol) if each], []
+    chosen = [each for each in (reader.price, reader.symbol, *(options.where or ())) if each]
+    chosen += reader.price.split(",") if reader.price else []
+    waiting = []
     no_data: list[str] = []
+    kept = []  # the count of each table's rows
     for table in read_tables(sources, options, prices=chosen, skipped=no_data):
+        kept.append(len(table.lines))
+        if not kept[-1]:
+            continue
         try:
             reader.add(table)
         except AmbiguousDatesError:
             waiting.append(table)  # another file's dates may settle it
         del table
+    if options.where and kept:
+        if not any(kept):
+            raise _no_rows(sources, options, chosen)
+        reader.remarks = {_what_was_kept(options.where, kept): None} | reader.remarks
     for table in waiting:
         order = next(iter(reader.orders)) if len(reader.orders) == 1 else None
         reader.add(replace(table, reading=replace(options, dayfirst=order)))
@@ -139,6 +151,29 @@ def _read_all(reader: PriceReader, sources: Sources, options: Reading) -> None:
         if names:
             some = ", ".join(names[:3]) + (", ..." if len(names) > 3 else "")
             reader.warnings[f"{what} ({some})"] = len(names)
+
+
+def _conditions(where: Mapping[str, str]) -> str:
+    return " and ".join(f"{column}={value}" for column, value in where.items())
+
+
+def _what_was_kept(where: Mapping[str, str], kept: list[int]) -> str:
+    lacking = f", of which {kept.count(0):,} of {len(kept):,} tables have none" if 0 in kept else ""
+    return f"only the {sum(kept):,} rows with {_conditions(where)}{lacking}"
+
+
+def _no_rows(sources: Sources, options: Reading, chosen: list[str]) -> InputError:
+    """With the values that the first table has instead."""
+    assert options.where
+    table = next(read_tables(sources, replace(options, where=None), prices=chosen, skipped=[]))
+    found = []
+    for column in options.where:
+        values = list(table.labels(table.position(column)).categories)
+        found.append(f"{column} is {', '.join(values[:8])}{', ...' if len(values) > 8 else ''}")
+    return InputError(
+        f"No row has {_conditions(options.where)}. In {table.origin}, {'; '.join(found)}. "
+        "Give --where a value that is there."
+    )
 
 
 def _each_once(sources: Sources) -> tuple[Sources, list[str]]:

@@ -11,6 +11,7 @@ from realcov.errors import InputError
 from realcov.io import headers
 from realcov.io.layout import ABOUT_A_TRADE, Columns, Layout, in_doubt, titles
 from realcov.io.price_headers import with_two_levels
+from realcov.io.price_markers import is_like_a_marker
 from realcov.io.price_symbols import find_symbol, named_symbol
 from realcov.io.shapes import Sample
 from realcov.io.tables import Table
@@ -27,7 +28,7 @@ def find_layout(
         raise table.error(np.ones(1, bool), "there is a time but no price. Add a column of them.")
     if symbol == "header" and not table.called({"header"}) and table.names and not table.assets:
         return _wide(table, rest, "as given")
-    if not price or not (price.isdecimal() or table.called({headers.key(price)})):
+    if not price or not all(_is_a_column(table, each) for each in _price_names(table, price)):
         table = with_two_levels(table, rest)
     if table.assets:
         return _by_two_levels(table, rest, price)
@@ -45,6 +46,16 @@ def find_layout(
     return replace(layout, symbol=find_symbol(layout, rest, times, symbol, known=known))
 
 
+def _price_names(table: Table, price: str) -> list[str]:
+    """One column, or a bid and an ask with a comma between."""
+    is_pair = price.count(",") == 1 and not table.called({headers.key(price)} - {""})
+    return price.split(",") if is_pair and price not in table.names else [price]
+
+
+def _is_a_column(table: Table, name: str) -> bool:
+    return name.isdecimal() or bool(table.called({headers.key(name)}))
+
+
 def _is_row_number(table: Table, i: int) -> bool:
     is_unnamed = i == 0 and bool(table.names) and table.names[0] in ("", "Unnamed: 0")
     return is_unnamed and all(cell.isdecimal() for cell in table.samples[0])
@@ -52,9 +63,11 @@ def _is_row_number(table: Table, i: int) -> bool:
 
 def _is_empty(table: Table, i: int) -> bool:
     """As the last trade is, among quotes of a currency."""
-    if any(cell.strip("0.,") for cell in table.samples[i]):
+    if len({cell for cell in table.samples[i] if cell.strip("0.,")}) > 1:
         return False
-    return not (table.numbers(i) > 0).any()
+    values = table.numbers(i)
+    values = values[values > 0]
+    return not len(values) or (values.min() == values.max() and is_like_a_marker(values[0]))
 
 
 def _by_header(table: Table, columns: Sequence[int], price: str | None) -> Columns | None:
@@ -63,11 +76,21 @@ def _by_header(table: Table, columns: Sequence[int], price: str | None) -> Colum
     def called(keys: frozenset[str] | set[str]) -> list[int]:
         return [i for i in columns if table.names and table.keys[i] in keys]
 
-    bid, ask = called(headers.BID)[:1], called(headers.ASK)[:1]
-    if price and table.assets:
-        chosen = [i for i in columns if table.names[i] == table.names[table.position(price)]]
-    elif price:
-        chosen = [table.position(price)]
+    def named(name: str) -> list[int]:
+        at = table.position(name)
+        return [i for i in columns if table.names[i] == table.names[at]] if table.assets else [at]
+
+    bid = called(headers.BEST_BID)[:1]
+    ask = called(headers.BEST_ASK)[:1]
+    if not (bid and ask) or _is_empty(table, bid[0]):
+        bid = (called(headers.BID - headers.BEST_BID) or bid)[:1]
+        ask = (called(headers.ASK - headers.BEST_ASK) or ask)[:1]
+    names = _price_names(table, price) if price else []
+    if len(names) == 2:
+        sides = named(names[0]) + named(names[1])
+        return Columns(sides) if len(sides) == 2 else None
+    if price:
+        chosen = named(price)
     else:
         chosen = called(headers.PRICE) or called(headers.SECOND_PRICE)
         chosen = [i for i in chosen if not (bid and ask and _is_empty(table, i))]

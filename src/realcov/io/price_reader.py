@@ -1,5 +1,6 @@
 """Gathering tables into each asset's prices: recognize, check, read."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
@@ -15,8 +16,18 @@ from realcov.io import file_names, headers, price_checks, price_times, vendors
 from realcov.io.bars import Stamp
 from realcov.io.file_names import Trail
 from realcov.io.layout import Layout
+from realcov.io.price_clock import on_the_given_clock
+from realcov.io.price_contracts import (
+    ContractColumn,
+    chain_of,
+    contract_column,
+    where_flag,
+    with_rolls_named,
+    without_rolls,
+)
 from realcov.io.price_layout import find_layout
 from realcov.io.price_rows import split_assets
+from realcov.io.price_symbols import hidden_symbol
 from realcov.io.price_times import Clocks
 from realcov.io.stamps import DAY
 from realcov.io.tables import Table
@@ -52,6 +63,9 @@ class _Series:
     stamp: Stamp | None = None
     intervals: set[str] = field(default_factory=set)
     trail: Trail = ()
+    contract: ContractColumn | None = None
+    where: str = "--where COLUMN=VALUE"  # that would keep one instrument, if it holds several
+    zones: set[str | None] = field(default_factory=set)  # that its stamps bear
 
 
 @dataclass
@@ -62,11 +76,13 @@ class PriceReader:
     day_starts: str | None = None
     use_opens: bool = True
     watch: Callable[[Finding], None] | None = None
+    session: str | None = None
     orders: set[bool] = field(default_factory=set)  # of day and month, as files showed them
     remarks: dict[str, None] = field(default_factory=dict)
     warnings: Counter[str] = field(default_factory=Counter)
     bar_stamps: dict[str, Stamp | None] = field(default_factory=dict)
     _series: dict[Trail, _Series] = field(default_factory=dict)
+    _markers: Counter[str] = field(default_factory=Counter)
     _names: set[str] = field(default_factory=set)
 
     def add(self, table: Table) -> None:
@@ -82,7 +98,8 @@ class PriceReader:
         if len(stamps.times) > 1 and not (stamps.times[:100] % DAY).any():
             _check_intraday(table, stamps.times)
         is_known = vendor is not UNKNOWN and bool(table.names)
-        layout = find_layout(table, at, stamps.times, self.price, self.symbol, known=is_known)
+        price = self.price or vendor.price
+        layout = find_layout(table, at, stamps.times, price, self.symbol, known=is_known)
         layout = layout.checked(stamps.times) if self.use_opens else layout
         times, zone = self.clocks.instants(table, at, stamps, vendor)
         remarks = [vendor.name, zone, layout.describe(), *table.remarks]
@@ -94,8 +111,12 @@ class PriceReader:
         if self.watch:
             self.watch(Finding(vendor, layout, at, list(filter(None, [zone, *remarks[3:]]))))
         stamp = _STAMPED.get(table.keys[at[0]] if table.names else "", vendor.stamp)
-        unused = [table.title(i) for i in layout.unused(at)[:40] if _may_be_label(table, i)]
-        for asset, row, ticks in split_assets(layout, times, vendor):
+        labels = [i for i in layout.unused(at)[:40] if _may_be_label(table, i)]
+        unused = [table.title(i) for i in labels]
+        where = self._where_to_keep_one(layout, labels, times)
+        contract = contract_column(layout.table, layout.unused(at)) if layout.columns else None
+        zone_borne = stamps.zone or price_times.stated_zone(table, at)
+        for asset, row, ticks in split_assets(layout, times, vendor, contract, self._markers):
             trail: Trail = (asset,)
             if not asset or (len(layout.wide) == 1 and not layout.table.assets):
                 # The header of a lone column may be a word for a price that is unknown here.
@@ -108,9 +129,26 @@ class PriceReader:
             series = self._series[trail]
             series.parts.append(self._evenings_moved(table, ticks))
             series.stamp = stamp
+            series.zones.add(zone_borne)
+            series.where = where or series.where
+            if contract is not None:
+                rolls = not (asset and vendor.rolling) or bool(re.fullmatch(vendor.rolling, asset))
+                series.contract = ContractColumn(table.origin, table.title(contract), rolls)
             if named["interval"] and not asset:
                 series.intervals.add(named["interval"])
         table.reading.check("assets", len(self._names), f"With {table.origin}, the input")
+
+    def _where_to_keep_one(self, layout: Layout, labels: list[int], times: Ints) -> str:
+        """The flag, with a warning, if a column tells two series under one name apart."""
+        found = None if self.symbol == "none" else hidden_symbol(layout, labels, times)
+        if not found:
+            return ""
+        flag = where_flag(*found)
+        self.warnings[
+            f"files in which {found[0]!r} tells apart two series of one asset, whose median is "
+            f"taken; keep one, as with {flag}, or pass --symbol none"
+        ] += 1
+        return flag
 
     def _evenings_moved(self, table: Table, ticks: Ticks) -> Ticks:
         rows = price_checks.early_evenings(ticks.times, next(reversed(self.clocks.seen)))
@@ -156,11 +194,17 @@ class PriceReader:
             )
         ticks, quotes, grouped = {}, {}, self._by_asset()
         places = {asset: group[0].place for asset, group in grouped.items() if group[0].place}
+        contracts = {}
+        titles = {}
+        labelled = self._in_another_zone(grouped)
         for asset in list(grouped):
             group = grouped.pop(asset)
             parts = [part for series in group for part in series.parts]
             traded = [each for each in parts if each.spreads is None]
             ticks[asset] = joined(traded or parts)
+            if column := group[0].contract:
+                contracts[asset] = chain_of(asset, ticks[asset], column, self.symbol == "none")
+                titles[asset] = column.title
             self._check(asset, ticks[asset], group)
             self._note_folders(asset, group)
             self.bar_stamps[asset] = group[-1].stamp
@@ -175,8 +219,11 @@ class PriceReader:
         zone = clocks.exchange_zone or clocks.tz or next(iter(clocks.seen))
         if late := [x for x in ticks if price_checks.has_late_evenings(ticks[x], zone)]:
             self.warnings[f"{_LATE_EVENINGS} (first: {late[0]})"] = len(late)
+        if self._markers:
+            cause = "numbers taken as a marker for no price, as they are far from those around them"
+            self.warnings[f"{cause} (first: {next(iter(self._markers))})"] = self._markers.total()
         remarks, warnings = tuple(self.remarks), dict(self.warnings)
-        return Prices(
+        prices = Prices(
             ticks,
             zone,
             clocks.exchange,
@@ -185,7 +232,21 @@ class PriceReader:
             remarks,
             warnings,
             self.day_starts,
+            session=self.session,
         )
+        prices = without_rolls(prices, contracts)
+        if clocks.tz:
+            prices = on_the_given_clock(prices, labelled, clocks.tz)
+        return with_rolls_named(prices, titles)
+
+    def _in_another_zone(self, grouped: dict[str, list[_Series]]) -> dict[str, str]:
+        """The assets whose stamps all bear one zone that is not that of --tz, with this zone."""
+        found = {}
+        for asset, group in grouped.items():
+            zone, *others = set().union(*(each.zones for each in group))
+            if zone and zone != self.clocks.tz and not others:
+                found[asset] = zone
+        return found
 
     def _note_folders(self, asset: str, group: list[_Series]) -> None:
         """Say so where a folder that might be a ticker names no asset."""
@@ -215,7 +276,8 @@ class PriceReader:
             raise InputError(
                 f"{origin}: {asset} has prices far apart at one time, again and again, so it holds "
                 f"several instruments. Name the column that tells them apart with --symbol COLUMN"
-                f"{others}, or give each a file of its own name. --symbol none takes them as one."
+                f"{others}, keep one with {group[0].where}, or give each a file of its own name. "
+                "--symbol none takes them as one."
             )
 
 

@@ -1,7 +1,8 @@
 """From a table and its layout to each asset's ticks."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 import pandas as pd
@@ -10,25 +11,48 @@ from realcov._types import Bools, Floats, Ints
 from realcov.core.prices import Ticks
 from realcov.io import headers
 from realcov.io.layout import Columns, Layout
+from realcov.io.numbers import MISSING
+from realcov.io.price_markers import marker_rows
 from realcov.io.tables import Table
 from realcov.io.vendors.vendor import Vendor
 
 _ORDINARY = set("@EFI0 ")  # regular, automatic, sweep and odd lot, in the codes of TAQ
+_ORDINARY_NUMBERS = {0, 3, 14, 37, 41}  # the same in Polygon's, and the exemption of a sweep
 
 
-def split_assets(layout: Layout, times: Ints, vendor: Vendor) -> Iterator[tuple[str, int, Ticks]]:
-    """Each asset's name, or nothing if the table has none; its first row; and its ticks."""
+def split_assets(
+    layout: Layout, times: Ints, vendor: Vendor, contract: int | None, markers: Counter[str]
+) -> Iterator[tuple[str, int, Ticks]]:
+    """Each asset's name, or nothing if the table has none; its first row; and its ticks.
+
+    `contract` is the column of those. Markers for no price are counted in `markers`, by place.
+    """
     table = layout.table
+    symbols = [_symbols(table, layout.symbol)] if layout.symbol else []
+
+    def read(i: int) -> Floats:
+        values = table.numbers(i)
+        if len(rows := marker_rows(values, times, symbols)):
+            asset = f" for {symbols[0][rows[0]]}" if symbols else ""
+            cell = table.columns[i][rows[0]].as_py()
+            markers[f"{cell}{asset} under {table.title(i)!r} in {table.place(rows[0])}"] += len(
+                rows
+            )
+            values = values.copy()
+            values[rows] = 0  # which cleaning drops
+        return values if vendor.scale == 1 else values / vendor.scale
+
     for asset, columns in layout.wide.items():
-        ticks = _ticks(table, columns, times, vendor, [])
+        ticks = _ticks(read, columns, times, vendor, [])
         gaps = np.isnan(ticks.prices)
         yield asset, 0, ticks.take(~gaps) if gaps.any() else ticks
     if layout.columns is None:
         return
-    symbols = [_symbols(table, layout.symbol)] if layout.symbol else []
-    venues = [table.labels(i) for i in table.called(headers.VENUE)[:1]]
-    ticks = _ticks(table, layout.columns, times, vendor, symbols + venues)
-    ticks = _with_flags(table, ticks._replace(venues=next(iter(venues), None)), vendor)
+    venues = [_venues(table, i, vendor) for i in table.called(headers.VENUE)[:1]]
+    contracts = [] if contract is None else [table.labels(contract)]
+    ticks = _ticks(read, layout.columns, times, vendor, symbols + venues + contracts)
+    ticks = ticks._replace(venues=next(iter(venues), None), contracts=next(iter(contracts), None))
+    ticks = _with_flags(table, ticks, vendor)
     if not symbols:
         yield "", 0, ticks
         return
@@ -56,21 +80,29 @@ def _symbols(table: Table, columns: Sequence[int]) -> pd.Categorical:
     return symbols
 
 
-def _ticks(
-    table: Table, columns: Columns, times: Ints, vendor: Vendor, groups: list[pd.Categorical]
-) -> Ticks:
-    def read(at: Sequence[int]) -> list[Floats]:
-        numbers = [table.numbers(i) for i in at]
-        return numbers if vendor.scale == 1 else [each / vendor.scale for each in numbers]
+def _venues(table: Table, i: int, vendor: Vendor) -> pd.Categorical:
+    venues = table.labels(i)
+    if vendor.finra and vendor.finra in venues.categories:
+        return venues.rename_categories({vendor.finra: "FINRA"})
+    return venues
 
-    prices, opens = read(columns.prices), read(columns.opens)
+
+def _ticks(
+    read: Callable[[int], Floats],
+    columns: Columns,
+    times: Ints,
+    vendor: Vendor,
+    groups: list[pd.Categorical],
+) -> Ticks:
+    prices = [read(i) for i in columns.prices]
+    opens = [read(i) for i in columns.opens]
     if len(prices) == 2:
         if vendor.one_sided or np.mean(np.isnan(prices[0]) != np.isnan(prices[1])) > 0.1:
             prices = _standing(prices, times, groups)
         bid, ask = prices
         return Ticks(times, _middle(bid, ask), ask - bid, opens=_middle(*opens) if opens else None)
     if opens and columns.unadjusted is not None:
-        (closes,) = read([columns.unadjusted])
+        closes = read(columns.unadjusted)
         opens = [opens[0] * (prices[0] / np.where(closes > 0, closes, np.nan))]
     return Ticks(times, prices[0], opens=next(iter(opens), None))
 
@@ -97,13 +129,26 @@ def _with_flags(table: Table, ticks: Ticks, vendor: Vendor) -> Ticks:
     ]
     if (condition := table.called(headers.CONDITION)) and ticks.spreads is None:
         codes = table.labels(condition[0])
-        flags.append(_abnormal(list(codes.categories), vendor.ordinary_bits)[codes.codes])
+        abnormal = _abnormal(list(codes.categories), table.keys[condition[0]], vendor)
+        flags.append(abnormal[codes.codes])
     return ticks._replace(abnormal=np.any(flags, axis=0)) if flags else ticks
 
 
-def _abnormal(codes: list[str], ordinary_bits: int) -> Bools:
-    """Conditions are letters, or bits in hexadecimal. F alone is a sweep, not four bits."""
+def _abnormal(codes: list[str], header: str, vendor: Vendor) -> Bools:
+    """Conditions are letters, lists of numbers, or bits in hexadecimal.
+
+    F alone is a sweep, not four bits.
+    """
+    if header == "conditions" and all(x.lower() in MISSING or _is_numbers(x) for x in codes):
+        lists = [set(map(float, re.findall(r"[\d.]+", code))) for code in codes]
+        return np.array([not each <= _ORDINARY_NUMBERS for each in lists])
+    ordinary_bits = vendor.ordinary_bits
     is_hexadecimal = all(re.fullmatch("[0-9a-fA-F]*", code) for code in codes)
     if ordinary_bits and is_hexadecimal and re.search("[1-9]", "".join(codes)):
         return np.array([int(code or "0", 16) & ~ordinary_bits != 0 for code in codes])
     return np.array([any(c.isalnum() for c in set(code) - _ORDINARY) for code in codes])
+
+
+def _is_numbers(code: str) -> bool:
+    """As in ``14,41``, ``[14, 41]`` or ``37.0``."""
+    return all(re.fullmatch(r"(\d+(\.0)?)?", each) for each in re.split(r"[][{}(),;| ]", code))

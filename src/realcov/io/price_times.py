@@ -22,6 +22,7 @@ from realcov.io.zones import Clock
 _DATE = r"(19|20)\d\d[01]\d[0-3]\d"
 _SERIAL = r"[2-5]\d{4}\.\d+"  # a spreadsheet's count of days
 _INSTANT = rf"{_DATE}[0-2]\d[0-5]\d(\d\d(\d{{3}})?)?|(9\d{{8}}|1\d{{9}})(\d{{3}}){{0,3}}(\.\d+)?"
+_A_COUNT = r"(trade|order|exec|update|t)?id|seq(uence)?(no|num)?|number|num|no|nr|volume"
 
 
 def _all(table: Table, i: int, pattern: str) -> bool:
@@ -31,10 +32,49 @@ def _all(table: Table, i: int, pattern: str) -> bool:
 
 def _is_instant(table: Table, i: int) -> bool:
     """An epoch or a stamp in digits, unlike a large volume, moves little from row to row."""
-    if not _all(table, i, _INSTANT) or table.keys[i : i + 1] in (["id"], ["volume"]):
+    if not _all(table, i, _INSTANT) or _is_named_as_no_time(table, i):
         return False
     numbers = np.array(table.samples[i], float)
     return bool(np.ptp(numbers) < 0.01 * numbers.min())
+
+
+def _words(table: Table, i: int) -> list[str]:
+    """Of a header such as ``agg_trade_id`` or ``tradeId``."""
+    title = table.names[i] if table.names else ""
+    return re.findall("[a-z]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", title).lower())
+
+
+def _is_named_as_time(table: Table, i: int) -> bool:
+    return any(re.search("time|stamp|date|epoch|unix|^ts$", each) for each in _words(table, i))
+
+
+def _is_named_as_no_time(table: Table, i: int) -> bool:
+    is_a_count = any(re.fullmatch(_A_COUNT, each) for each in _words(table, i))
+    return is_a_count and not _is_named_as_time(table, i)
+
+
+def _likeliest_instant(table: Table, columns: list[int]) -> int:
+    """The first, unless a column that is more like a time puts the rows on other days."""
+    if len(columns) == 1:
+        return columns[0]
+    head = table.head(25)
+
+    def likeness(i: int) -> tuple[bool, ...]:
+        if not _is_instant(table, i):
+            return ()
+        wholes = [int(cell.partition(".")[0]) for cell in table.samples[i]]
+        steps = np.array([b - a for a, b in pairwise(wholes)])
+        is_sorted = bool((steps >= 0).all() or (steps <= 0).all())
+        counts_by_one = 2 * np.count_nonzero(np.abs(steps) == 1) > len(steps)
+        in_milliseconds = len(str(wholes[0])) == 13  # ids tend to have 10 digits, or 19
+        return _is_named_as_time(table, i), is_sorted, not counts_by_one, in_milliseconds
+
+    best = max(columns, key=likeness)
+    try:
+        first, other = (int(head.stamps([i]).times[0]) for i in (columns[0], best))
+    except InputError:
+        return best
+    return best if abs(first - other) > DAY else columns[0]
 
 
 def _is_clock_in_digits(table: Table, i: int) -> bool:
@@ -53,11 +93,18 @@ def time_columns(table: Table) -> list[int]:
     cells = table.samples[at[0]] if at else []
     is_clock = bool(cells) and ":" in cells[0][:3]
     is_date = len(set(cells)) < len(cells) and ":" not in cells[0] and not _is_instant(table, at[0])
-    if len(at) == 2 or (at and not is_clock and not is_date):
-        return at
     columns = range(min(len(table.columns), 40))
-    if not is_clock and (instants := [i for i in columns if _is_instant(table, i)]):
-        return instants[:1]
+    is_whole = bool(at) and not is_clock and not is_date
+    may_be_an_id = (
+        is_whole and table.kind(at[0]) == "number" and not _is_named_as_time(table, at[0])
+    )
+    if len(at) == 2 or (is_whole and not may_be_an_id):
+        return at
+    if may_be_an_id and _is_named_as_no_time(table, at[0]):
+        at = []
+    instants = [] if is_clock else [i for i in columns if _is_instant(table, i)]
+    if candidates := list(dict.fromkeys([*at, *instants] if may_be_an_id else instants)):
+        return [_likeliest_instant(table, candidates)]
     dates = at if is_date else [i for i in columns if _all(table, i, _DATE)][:1]
     if dates and is_clock:
         return [*dates, *at]
@@ -101,7 +148,7 @@ def read_stamps(table: Table, at: list[int], vendor: Vendor, day: str) -> Stamps
     return table.stamps(at)
 
 
-def _stated_zone(table: Table, at: list[int]) -> str | None:
+def stated_zone(table: Table, at: list[int]) -> str | None:
     """Over the stamps, or in a column of its own."""
     for i in table.called({"timezone", "tz"}):
         if len(names := table.labels(i).categories) == 1 and zones.place(names[0]):
@@ -127,7 +174,7 @@ class Clocks:
         if stamps.zone:
             self.seen.setdefault(stamps.zone, table.origin)
             return stamps.times, ""
-        if stated := _stated_zone(table, at):
+        if stated := stated_zone(table, at):
             clock, why = Clock(stated), "as the header says"
         elif self.tz and not vendor.clock_is_sure:
             clock, why = Clock(self.tz), "as given"

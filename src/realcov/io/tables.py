@@ -125,6 +125,7 @@ class Table:
         """The column of stamps, or those of the date and the clock. Empty if there is none."""
         named = [i for i in self.called(headers.TIME) if self._could_be_time(i)]
         stamped = [i for i in range(len(self.columns)) if self.kind(i) == "stamp"]
+        stamped = [i for i in stamped if i not in self.called(headers.CONTRACT)] or stamped
         found = sorted({*named, *stamped})
         if not found and self.kind(0) == "number" and self._could_be_time(0, digits=8):
             return [0]

@@ -17,6 +17,13 @@ EXPORTS = (
         stamp="start",
     ),
     Vendor(
+        name="Polygon trades",
+        told_by="`conditions` and `sip_timestamp`; the exchange 4 is called `FINRA`",
+        checked="Columns, and the conditions up to 12",
+        header=("conditions", "sip_timestamp", "price"),
+        finra="4",
+    ),
+    Vendor(
         name="Alpha Vantage",
         told_by="`1. open` and `4. close`",
         header=("1. open", "4. close"),

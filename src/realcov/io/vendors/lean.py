@@ -1,8 +1,9 @@
-"""QuantConnect LEAN: American stocks, in a file for each day."""
+"""QuantConnect LEAN: American stocks, currencies and coins, in a file for each day."""
 
 from dataclasses import replace
 
 from realcov.io.vendors.vendor import BAR, NEW_YORK, UTC, Vendor
+from realcov.io.zones import Clock
 
 _TRADES = Vendor(
     name="LEAN trades",
@@ -37,8 +38,35 @@ _QUOTE_BARS = replace(
     told_by="`20240313_aaa_minute_quote.csv`, in whole numbers",
     columns=("time", *(f"{side} {each}" for side in ("bid", "ask") for each in (*BAR, "size"))),
 )
+_CURRENCY_TICKS = Vendor(
+    name="LEAN quotes of currencies",
+    told_by="`20240313_eurusd_tick_quote.csv`, with three columns",
+    checked="Columns",
+    file_name=r"(?P<day>\d{8})_(?P<asset>.+)_tick_quote",
+    columns=("time", "bid", "ask"),
+    clocks=(UTC,),
+    since_midnight=10**6,
+)
+# Only its folder tells whose a file is, and each broker has its own clock.
+_BROKERS = {"FXCM": Clock("UTC-05:00"), "Oanda": UTC}
 
 EXPORTS = (
+    *(
+        replace(
+            each,
+            name=f"LEAN {kind} of {broker}",
+            told_by=f"LEAN's names, below a folder `{broker.lower()}`",
+            checked="Columns and zone",
+            folder=broker.lower(),
+            row="",
+            clocks=(clock,),
+            clock_is_sure=True,
+            scale=1,
+        )
+        for broker, clock in _BROKERS.items()
+        for kind, each in {"quote bars": _QUOTE_BARS, "quotes": _CURRENCY_TICKS}.items()
+    ),
+    _CURRENCY_TICKS,
     _TRADES,
     replace(
         _TRADES,

@@ -2,6 +2,8 @@
 
 from realcov.io.vendors.vendor import NEW_YORK, Vendor
 
+_CONTINUOUS = r".+\.[cnv]\.\d+"  # as in ES.v.0
+
 EXPORTS = (
     Vendor(
         name="LOBSTER messages",
@@ -22,6 +24,16 @@ EXPORTS = (
         clocks=(NEW_YORK,),
     ),
     Vendor(
+        name="Databento quotes at intervals",
+        told_by="`ts_recv` and `bid_px_00`, with no `action`; the price is the middle",
+        checked="Columns, stamps and the marker for no trade",
+        header=("ts_recv", "instrument_id", "bid_px_00", "ask_px_00"),
+        lacks=("action",),
+        renamed={"ts_recv": "time", "ts_event": "last trade"},
+        price="bid_px_00,ask_px_00",
+        rolling=_CONTINUOUS,
+    ),
+    Vendor(
         name="Databento",
         told_by="`ts_event` and `instrument_id`",
         checked="Columns and stamps of bars",
@@ -29,5 +41,6 @@ EXPORTS = (
         renamed={"ts_recv": "received"},
         keep=("action", ("T",)),
         stamp="start",
+        rolling=_CONTINUOUS,
     ),
 )

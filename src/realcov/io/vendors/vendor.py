@@ -14,7 +14,7 @@ from realcov.io.zones import Clock
 
 @dataclass(frozen=True, kw_only=True)
 class Vendor:
-    """An export is told by all of `file_name`, `header` and `row` that are given.
+    """An export is told by all of `file_name`, `folder`, `header` and `row` that are given.
 
     With `columns` it has no header, and these name its columns in words that any header may use.
     """
@@ -24,11 +24,14 @@ class Vendor:
     checked: str = ""  # what was compared with the vendor's own documentation or files
     # A pattern, which may have the groups asset, day and interval, or asset2 and day2.
     file_name: str = ""
+    folder: str = ""  # one of the last few that hold the file
     header: tuple[str, ...] = ()  # some of its names
+    lacks: tuple[str, ...] = ()  # names that only the vendor's other exports have
     row: str = ""  # a pattern for the first row, joined by commas
     two_levels: bool = False
     columns: tuple[str, ...] = ()
     renamed: Mapping[str, str] = field(default_factory=dict)
+    price: str | None = None  # the default of --price
     keep: tuple[str, tuple[str, ...]] | None = None  # a column, and its values in rows of trades
     clocks: tuple[Clock | None, ...] = ()  # by likelihood; None is the exchange's
     clock_is_sure: bool = False  # then --tz gives only the days
@@ -37,6 +40,8 @@ class Vendor:
     stamp: Stamp | None = None
     one_sided: bool = False  # a row renews one side of a quote
     ordinary_bits: int = 0  # of sale conditions that are written in hexadecimal
+    finra: str = ""  # its code among the venues, if that is no letter
+    rolling: str = ""  # a pattern for symbols that pass from contract to contract, if not all may
 
     def _in_name(self, table: Table) -> dict[str, str] | None:
         """What the name of the file, or of its archive, says. None if it is not this vendor's."""
@@ -57,6 +62,10 @@ class Vendor:
         if self.columns and (table.names or len(table.columns) != len(self.columns)):
             return False
         if not all(_has(table, each) for each in self.header):
+            return False
+        if any(_has(table, each) for each in self.lacks):
+            return False
+        if self.folder and self.folder not in map(str.lower, table.folders[-4:]):
             return False
         if (self.two_levels and not table.assets) or self._in_name(table) is None:
             return False

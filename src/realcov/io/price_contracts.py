@@ -1,0 +1,192 @@
+"""Contracts under one name: one after another they are rolls, and side by side two instruments."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from realcov._types import Floats, Ints
+from realcov.core.prices import Contract, Prices, Ticks
+from realcov.errors import InputError
+from realcov.io import headers
+from realcov.io.bars import opens_stand_still
+from realcov.io.stamps import DAY, SECOND
+from realcov.io.tables import Table
+
+_A_FUTURE = r"[A-Z0-9]{1,4}[FGHJKMNQUVXZ]\d{1,2}"  # a root, a month's letter and a year
+_BREAK = 3 * 3600 * SECOND
+_AGAIN = 3  # times that make a habit
+_NAMED = 5
+
+
+class ContractColumn(NamedTuple):
+    origin: str
+    title: str
+    rolls: bool  # False where the vendor says that the symbol is one instrument
+
+    @property
+    def is_an_id(self) -> bool:
+        """Unless its header speaks of contracts, it may be a stock's id at a venue or on a day."""
+        return headers.key(self.title) not in headers.CONTRACT
+
+
+def contract_column(table: Table, unused: Sequence[int]) -> int | None:
+    """By its header, or by cells such as ESH4. A symbol is unused with ``--symbol none``."""
+    for keys in (headers.CONTRACT, headers.CONTRACT_ID):
+        if named := [i for i in table.called(keys) if i in unused]:
+            return named[0]
+    for i in unused[:40]:
+        cells = table.samples[i]
+        pattern = r"\D.*\d.*" if i in table.called(headers.SYMBOL) else _A_FUTURE
+        if cells and all(re.fullmatch(pattern, cell) for cell in cells):
+            return i
+    return None
+
+
+def without_rolls(prices: Prices, chains: Mapping[str, list[Contract]]) -> Prices:
+    """Scale each contract's prices so that it ends where the next begins. The last stays real."""
+    ticks = {asset: each._replace(contracts=None) for asset, each in prices.ticks.items()}
+    quotes = {asset: each._replace(contracts=None) for asset, each in prices.quotes.items()}
+    for asset, chain in chains.items():
+        if len(chain) > 1:
+            ticks[asset] = _scaled(prices.ticks[asset], chain)
+            if asset in quotes:
+                quotes[asset] = _scaled(prices.quotes[asset], chain)
+    contracts = {asset: chain for asset, chain in chains.items() if chain}
+    return replace(prices, ticks=ticks, quotes=quotes, contracts=contracts)
+
+
+def chain_of(asset: str, ticks: Ticks, column: ContractColumn, as_one: bool) -> list[Contract]:
+    """In order of time. Empty if the labels are no contracts that follow each other.
+
+    Contracts that trade side by side are refused, unless the user takes them `as_one`.
+    """
+    labels = ticks.contracts
+    if labels is None:
+        return []
+    rows = _sound_rows(ticks, labels)
+    if not len(rows):
+        return []
+    times = ticks.times[rows]
+    codes = labels.codes[rows]
+    starts = np.flatnonzero(np.r_[True, codes[1:] != codes[:-1]])
+    if _are_side_by_side(times, codes, starts):
+        if not as_one and (not column.is_an_id or _are_apart(ticks.prices[rows], codes)):
+            raise _several(asset, column, list(labels.categories[pd.unique(codes)]))
+        return []
+    days = (times[-1] - times[0]) / DAY
+    if len(starts) > 2 * _AGAIN + 2 * days:
+        return []  # no contract is so short, but an order is
+    if column.is_an_id and _are_daily_ids(times, starts, column):
+        return []
+    firsts = ticks.prices[rows[starts[1:]]]
+    if ticks.opens is not None and len(starts) > 1 and not opens_stand_still(ticks):
+        opens = ticks.opens[rows[starts[1:]]]
+        firsts = np.where(opens > 0, opens, firsts)
+    gaps = firsts / ticks.prices[rows[starts[1:] - 1]]
+    factors = np.r_[np.cumprod(gaps[::-1])[::-1], 1.0]
+    return [
+        Contract(str(labels.categories[codes[start]]), int(times[start]), float(factor))
+        for start, factor in zip(starts, factors, strict=True)
+    ]
+
+
+def _sound_rows(ticks: Ticks, labels: pd.Categorical) -> Ints:
+    """Those with a label and a price that can be trusted, in order of time."""
+    is_sound = (ticks.prices > 0) & (ticks.prices < np.inf) & np.asarray(labels != "")
+    for flag in (ticks.corrected, ticks.abnormal):
+        if flag is not None and not flag.all():
+            is_sound &= ~flag
+    rows = np.flatnonzero(is_sound)
+    return rows[np.argsort(ticks.times[rows], kind="stable")]
+
+
+def _are_side_by_side(times: Ints, codes: Ints, starts: Ints) -> bool:
+    """Whether labels keep coming back within hours. The busiest contract may, a day later."""
+    runs = pd.DataFrame({"first": times[starts], "last": times[np.r_[starts[1:] - 1, -1]]})
+    left = runs["last"].groupby(codes[starts]).shift()
+    return bool((runs["first"] - left < DAY / 2).sum() >= _AGAIN)
+
+
+def _are_apart(prices: Floats, codes: Ints) -> bool:
+    """Whether the price leaps where the label changes, as it does not between venues."""
+    logs = np.log(prices)
+    leap = np.median(np.abs(np.diff(logs))[codes[1:] != codes[:-1]])
+    step = pd.Series(logs).groupby(codes).diff().abs().mean()
+    return bool(leap > max(0.001, 3 * step))
+
+
+def _are_daily_ids(times: Ints, starts: Ints, column: ContractColumn) -> bool:
+    """Some exchanges number their stocks anew each morning."""
+    changes = starts[1:]
+    if (times[changes] - times[changes - 1] < _BREAK).any():
+        return False
+    nights = (times[-1] - times[0]) / DAY * 5 / 7
+    return not column.rolls or (len(changes) >= _AGAIN and len(changes) > nights / 2)
+
+
+def _several(asset: str, column: ContractColumn, names: list[str]) -> InputError:
+    some = ", ".join(names[:_NAMED]) + (", ..." if len(names) > _NAMED else "")
+    return InputError(
+        f"{column.origin}: {asset} holds several instruments at one time, which {column.title!r} "
+        f"tells apart ({some}). Keep one with {where_flag(column.title, names[0])}, or make each "
+        f"an asset with --symbol {_quoted(column.title)}. --symbol none takes them as one."
+    )
+
+
+def where_flag(column: str, value: str) -> str:
+    """As it would be typed."""
+    return f"--where {_quoted(f'{column}={value}')}"
+
+
+def _quoted(text: str) -> str:
+    return text if re.fullmatch(r"[\w.=/:+-]+", text) else f'"{text}"'
+
+
+def _scaled(ticks: Ticks, chain: list[Contract]) -> Ticks:
+    since = np.array([each.since for each in chain])
+    current = np.maximum(np.searchsorted(since, ticks.times, "right") - 1, 0)
+    if ticks.contracts is not None:
+        # At the stamp of a roll, or just before, only its label says whose a row is.
+        codes = ticks.contracts.categories.get_indexer([each.name for each in chain])
+        own = current
+        for step in (1, -1, 0):
+            other = np.clip(current + step, 0, len(chain) - 1)
+            own = np.where(codes[other] == ticks.contracts.codes, other, own)
+        current = own
+    factors = np.array([each.factor for each in chain])[current]
+    return ticks._replace(
+        prices=ticks.prices * factors,
+        spreads=None if ticks.spreads is None else ticks.spreads * factors,
+        opens=None if ticks.opens is None else ticks.opens * factors,
+        contracts=None,
+    )
+
+
+def with_rolls_named(prices: Prices, titles: Mapping[str, str]) -> Prices:
+    """In a warning, each by its session. `titles` are those of the assets' columns of contracts."""
+    rolls = [
+        (asset, old, new)
+        for asset, chain in prices.contracts.items()
+        for old, new in pairwise(chain)
+    ]
+    if not rolls:
+        return prices
+    priced = [each.times for each in prices.ticks.values() if len(each.times)]
+    sessions = prices.sessions(min(map(np.min, priced)), max(map(np.max, priced)))
+    cases = []
+    for asset, old, new in rolls[:_NAMED]:
+        day = min(np.searchsorted(sessions.closes, new.since, "right"), len(sessions.dates) - 1)
+        cases.append(
+            f"{asset} on {sessions.dates[day]:%Y-%m-%d}, {titles[asset]} {old.name} to "
+            f"{new.name}, {old.factor / new.factor - 1:+.2%}"
+        )
+    named = "; ".join(cases) + ("; ..." if len(rolls) > _NAMED else "")
+    warning = (
+        "rolls to another contract, whose gap is taken as no return; --where COLUMN=VALUE keeps one"
+    )
+    return replace(prices, warnings={**prices.warnings, f"{warning} ({named})": len(rolls)})
