@@ -293,7 +293,7 @@ def cut(prices, day, at, assets=None):
 def test_a_part_of_a_day_is_named_and_reaches_the_reader(run, calendar):
     assert "only a part" not in run(days(0, 7), *calendar)
     told = run(cut(days(7, 8), 7, "10:30"), "--append", *calendar)
-    assert f"only a part of the session, so that variances are too low ({DATES[7]:%F}: 15%" in told
+    assert f"only a part of the session ({DATES[7]:%F}: 15%" in told
     shares = realcov.read_measures("m.csv").part_days
     assert shares == {(DATES[7], asset): pytest.approx(60 / 390) for asset in PRICES}
     assert "only a part" not in run(days(7, 8), "--append", *calendar)

@@ -67,7 +67,7 @@ def _sums(values: Ints | Floats, starts: Ints, first: Ints, last: Ints) -> Float
     """By day, the sum of the `values` of the intervals that begin at the rows `starts`."""
     day = np.searchsorted(first, starts, "right") - 1
     within = starts < last[day]
-    return np.bincount(day[within], values[within], len(first))
+    return np.bincount(day[within], values[within], len(first)).astype(float)
 
 
 def _volatility(ticks: Ticks, first: Ints, last: Ints) -> Floats:

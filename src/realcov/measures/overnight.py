@@ -86,12 +86,13 @@ def nights_of(
 
 
 def _after_halt(previous: pd.DataFrame) -> Bools:
-    """Whether the asset missed a day that others traded, or two weekdays."""
+    """Whether the asset missed a day that others traded; or if it is alone, two weekdays."""
     today = previous.index.to_numpy("M8[D]")[:, None]
     before = previous.to_numpy("M8[ns]").astype("M8[D]")
     before = np.where(np.isnat(before), today, before)
-    last_day = np.r_[today[:1], today[:-1]]
-    return np.asarray((before < last_day) | (np.busday_count(before, today) > 2))
+    if len(previous.columns) == 1:
+        return np.asarray(np.busday_count(before, today) > 2)
+    return np.asarray(before < np.r_[today[:1], today[:-1]])
 
 
 def with_nights(measures: Measures, nights: Nights) -> Measures:
@@ -126,7 +127,7 @@ def account_of(nights: Nights) -> tuple[Mapping[str, int], Mapping[str, int]]:
         first = f"first: {unknown[0][0]:%Y-%m-%d}"
         events[f"nights left out, as the day before has no close ({first})"] = len(unknown)
     if len(halted := factors[rows["after_halt"] & ~rows["split"]]):
-        cause = "nights that run from the last close before a halt or a long break"
+        cause = "nights that run from the last close before days without prices"
         events[f"{cause} ({named_gaps(halted, 3)})"] = len(halted)
     if len(listed := factors[rows["listed"]]):
         events[f"splits taken out, as listed ({named_gaps(listed)})"] = len(listed)

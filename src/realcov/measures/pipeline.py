@@ -29,7 +29,7 @@ from realcov.measures.registry import get_estimator
 from realcov.measures.sampling import REFRESH, sample_returns
 from realcov.measures.suitability import unsuited
 
-_PART_DAYS = "days whose prices cover only a part of the session, so that variances are too low"
+_PART_DAYS = "days whose prices cover only a part of the session"
 
 
 @dataclass(frozen=True, kw_only=True)

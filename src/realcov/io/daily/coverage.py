@@ -11,6 +11,7 @@ from realcov.io.daily.record import MINUTE, Hours, Record
 _NEIGHBOURS = 41  # days, which follow a change of the market's hours
 _ENOUGH_DAYS = 3  # to tell the usual day, where a calendar could
 _NEARLY_WHOLE = 0.9
+_FEW_HOLES = 0.75  # a hole loses no return, so it must be wider to count
 # A thin asset's days vary, and its shortest lie this much further from the usual than its longest.
 _SPREADS = 6
 
@@ -49,11 +50,11 @@ def part_days(record: Record) -> PartDays:
     if record.lengths:
         is_new = spans.count() < _ENOUGH_DAYS
         usual.loc[:, is_new] = longest.loc[:, is_new] = 1.0
-    is_short = (spans < _limit(usual, longest)) | (spans < longest / 2)
+    is_short = (spans < _limit(usual, longest, _NEARLY_WHOLE)) | (spans < longest / 2)
     shares = (spans / longest).where(is_short)
 
     usual, longest = _usual_and_longest(priced)
-    has_hole = priced < _limit(usual, longest)
+    has_hole = priced < _limit(usual, longest, _FEW_HOLES)
     shares = shares.fillna((priced / longest).where(has_hole))
     return dict(shares.stack().dropna().items())
 
@@ -63,8 +64,8 @@ def _usual_and_longest(values: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame
     return around.median(), around.quantile(0.9, interpolation="higher")
 
 
-def _limit(usual: pd.DataFrame, longest: pd.DataFrame) -> pd.DataFrame:
-    return _NEARLY_WHOLE * usual - _SPREADS * (longest - usual)
+def _limit(usual: pd.DataFrame, longest: pd.DataFrame, share: float) -> pd.DataFrame:
+    return share * usual - _SPREADS * (longest - usual)
 
 
 def named_part_days(parts: PartDays, most: int = 5) -> str:

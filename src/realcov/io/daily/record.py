@@ -165,7 +165,7 @@ def read_record(table: Table, *, one_run: bool = True) -> Record:
     words = [_words(text) for text in texts.categories]
     since, settings, hours, left_out, lengths, with_coverage = days.min(), None, {}, {}, {}, []
     starts_a_day = np.array(["format" in each for each in words])[texts.codes]
-    for row, day in zip(np.flatnonzero(starts_a_day), days[starts_a_day], strict=True):
+    for row, day in zip(np.flatnonzero(starts_a_day).tolist(), days[starts_a_day], strict=True):
         own = {k: v for k, v in words[texts.codes[row]].items() if k not in (*TRAITS, *FACTS)}
         if own.pop("format") != "2":
             with_coverage.append(day)
