@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from realcov._types import Bools
+from realcov._types import Bools, Ints
 from realcov.core.daily import Measures
 from realcov.errors import InputError
 
@@ -43,12 +43,30 @@ def refuse_dead(measures: Measures, is_held: Bools) -> None:
             )
 
 
+def is_dead(measures: Measures) -> Bools:
+    """(days, assets): the days that are part of a spell without variance."""
+    is_zero = _is_zero(measures)
+    dead = np.zeros_like(is_zero)
+    for i in np.flatnonzero(is_zero.any(axis=0)):
+        for start, stop in _spells(is_zero[:, i]):
+            dead[start:stop, i] = True
+    return dead
+
+
 def _is_zero(measures: Measures) -> Bools:
     variances = measures.diagonal()
-    return np.asarray(variances <= _NOTHING * np.nan_to_num(variances).mean(axis=0))
+    known = np.nan_to_num(variances)
+    # Without the largest day, so that one absurd value does not make nothing of the rest.
+    mean = np.where(known < known.max(axis=0), known, 0).mean(axis=0)
+    return np.asarray(variances <= _NOTHING * mean)
+
+
+def _spells(is_zero: Bools) -> Ints:
+    """A row for each: its first day, and the day after its last."""
+    edges = np.flatnonzero(np.diff(is_zero, prepend=False, append=False)).reshape(-1, 2)
+    return edges[edges[:, 1] - edges[:, 0] >= _DAYS_ON_END]
 
 
 def _last_spell(is_zero: Bools) -> tuple[int, int]:
-    edges = np.flatnonzero(np.diff(is_zero, prepend=False, append=False)).reshape(-1, 2)
-    long = edges[edges[:, 1] - edges[:, 0] >= _DAYS_ON_END]
+    long = _spells(is_zero)
     return (int(long[-1, 0]), int(long[-1, 1])) if len(long) else (0, 0)
