@@ -7,15 +7,27 @@ from dataclasses import replace
 import numpy as np
 
 from realcov._types import Ints
+from realcov.backtest.before_halts import covariances_before_halts, with_covariances
 from realcov.backtest.cluster import connected
 from realcov.backtest.intervals import Rule, check_interval
-from realcov.backtest.live import RaggedRun, days_at_end
+from realcov.backtest.left_out import left_out_at_end, never_live
+from realcov.backtest.live import RaggedRun
+from realcov.backtest.part_days import recent_part_days, with_part_days_counted
 from realcov.backtest.results import Backtest
 from realcov.backtest.run import Run
 from realcov.backtest.schedule import DEFAULT_WINDOW, Schedule, check_count, default_window
+from realcov.backtest.windows import (
+    backtest_window,
+    days_before_rows,
+    fewest_rows,
+    forecast_window,
+    records_at_end,
+    too_few_horizons,
+)
 from realcov.core.daily import Data, Measures, as_measures
 from realcov.core.dates import as_day
 from realcov.core.dead_assets import dead_assets
+from realcov.core.outliers import outliers
 from realcov.errors import InputError, ResultWarning
 from realcov.models.base import Model, Sample
 from realcov.models.given import Models, as_models
@@ -66,7 +78,7 @@ def run_backtest(
         A forecast is of the mean of the next `horizon` days.
     window
         Regression rows in each fit; with `expanding`, in the first. By default 1,000, or two
-        thirds of the rows if that is fewer.
+        thirds of the rows if that is fewer. A regression warns of fewer than ten horizons of rows.
     expanding
         Keep the first row, and let the window grow.
     iterated
@@ -106,12 +118,12 @@ def run_backtest(
       40 direct 5-day forecasts, for 2019-06-04 to 2019-07-29
       rolling window of 80 rows
     """
-    measures = as_measures(data, ragged)
+    measures = with_part_days_counted(as_measures(data, ragged))
     named = as_models(models, measures)
     history = max(model.history for model in named.values())
     check_count("The horizon", horizon)
     rows = len(measures.dates) - history + 1 - (1 if iterated else horizon) - horizon
-    default = default_window(rows)
+    default = backtest_window(measures, named, horizon, iterated)
     schedule = Schedule(default if window is None else window, horizon, expanding, iterated)
     check_runnable(measures, named, schedule, rows)
     if interval is not None:
@@ -127,6 +139,10 @@ def run_backtest(
     if not origins.size:
         raise InputError(f"No {horizon}-day forecast ends on or before {end}. End later.")
     run = _run(Sample(measures, schedule.span, repair), schedule, origins, keep_slopes, history)
+    warn_of(too_few_horizons(named, schedule, len(measures.assets)))
+    if isinstance(run, RaggedRun) and window is None:
+        warn_of(never_live(run.panel, origins, schedule.window, fewest_rows(named, measures)))
+        run = run.once_most_are_live()
     with connected(scheduler):
         study = run.of(named, refit_every, jobs, progress)
     return study if interval is None else study.with_intervals(interval)
@@ -145,7 +161,10 @@ def forecast(
     interval: float | None = None,
     ragged: bool = False,
 ) -> Backtest:
-    """Forecast from the last day. It warns where the insanity filter has replaced a forecast.
+    """Forecast from the last day.
+
+    It warns of an asset that is left out, of a part of a day among the last 22, and where the
+    insanity filter has replaced a forecast.
 
     Parameters
     ----------
@@ -153,6 +172,7 @@ def forecast(
         As for `run_backtest`.
     window
         Regression rows in the fit. By default the last 1,000, or all of them if there are fewer.
+        Of ragged measures, those of the youngest asset that has 60 days and ten horizons of rows.
     interval
         A level such as 0.9, for `Backtest.with_intervals`. The errors are those of a backtest with
         this `window`, or with its own default. That takes up to 1,000 more fits.
@@ -174,19 +194,32 @@ def forecast(
     named = as_models(models, measures)
     history = max(model.history for model in named.values())
     check_count("The horizon", horizon)
-    rows = len(measures.dates) - history + 1 - (1 if iterated else horizon)
-    longest = rows - len(measures.dates) + days_at_end(measures)
-    default = max(min(DEFAULT_WINDOW, longest), 1)
-    schedule = Schedule(default if window is None else window, horizon, False, iterated)
-    check_runnable(measures, named, schedule, rows)
-    origin = np.array([len(measures.dates) - 1])
-    run = _run(Sample(measures, schedule.span, repair), schedule, origin, keep_slopes, history)
-    result = forecast_by(run, named, jobs)
-    if interval is None:
-        return result
-    past_window = default_window(longest - horizon) if window is None else window
-    past = _past_of(run, named, replace(schedule, window=past_window), interval, jobs)
-    return replace(result, past=past).with_intervals(interval)
+
+    def from_last_day(known: Measures) -> Run:
+        rows = forecast_window(known, named, horizon, iterated) if window is None else window
+        schedule = Schedule(rows, horizon, False, iterated)
+        origin = np.array([len(known.dates) - 1])
+        return _run(Sample(known, schedule.span, repair), schedule, origin, keep_slopes, history)
+
+    def earlier(known: Measures, name: str) -> Backtest:
+        return from_last_day(known).of({name: named[name]}, 1, jobs, False)
+
+    run = from_last_day(measures)
+    schedule = run.schedule
+    taken = days_before_rows(named, schedule.span)
+    check_runnable(measures, named, schedule, len(measures.dates) - taken)
+    warn_of(too_few_horizons(named, schedule, len(measures.assets)) + recent_part_days(measures))
+    if isinstance(run, RaggedRun):
+        run.panel.check(run.origins)
+        warn_of(left_out_at_end(run.panel, schedule.window, fewest_rows(named, measures)))
+    # The earlier origins come first, as a function of the user's may keep what it has seen.
+    past = None
+    if interval is not None:
+        check_interval(interval, [model.output for model in named.values()])
+        past = _past_of(run, named, window, interval, jobs)
+    covariances = covariances_before_halts(measures, named, earlier, past)
+    result = with_covariances(forecast_by(run, named, jobs), covariances)
+    return result if interval is None else replace(result, past=past).with_intervals(interval)
 
 
 def _run(sample: Sample, schedule: Schedule, origins: Ints, keep_slopes: bool, history: int) -> Run:
@@ -196,15 +229,22 @@ def _run(sample: Sample, schedule: Schedule, origins: Ints, keep_slopes: bool, h
 
 
 def _past_of(
-    run: Run, named: dict[str, Model], schedule: Schedule, level: float, jobs: int
+    run: Run, named: dict[str, Model], window: int | None, level: float, jobs: int
 ) -> Backtest | None:
     """The backtest whose errors give an interval at the last day. None if it would be too short."""
-    rule, measures = Rule(level, schedule.horizon), run.sample.measures
+    measures = run.sample.measures
+    horizon = run.schedule.horizon
+    oldest = int(records_at_end(measures).max())
+    if window is None:
+        rows = run.schedule.window
+        if rows == DEFAULT_WINDOW:
+            rows = oldest - days_before_rows(named, run.schedule.span)
+        window = default_window(rows - horizon)
+    schedule = replace(run.schedule, window=window)
+    rule = Rule(level, horizon)
     first = schedule.first_origin(max(model.history for model in named.values()))
-    origins = np.arange(first, len(measures.dates) - schedule.horizon)[-rule.memory :]
-    shortest = max(model.parameters(len(measures.assets)) for model in named.values()) + 1
-    oldest = days_at_end(measures) - schedule.horizon - first
-    if oldest < rule.fewest or schedule.window < shortest:
+    origins = np.arange(first, len(measures.dates) - horizon)[-rule.memory :]
+    if oldest - horizon - first < rule.fewest or window < fewest_rows(named, measures):
         return None
     return replace(run, schedule=schedule, origins=origins, keep_slopes=False).of(
         named, 1, jobs, None
@@ -237,6 +277,15 @@ def _filter_notice(name: str, model: Model, filtered: Backtest, own: Backtest) -
     )
 
 
+def warn_of(doubts: list[str], stacklevel: int = 3) -> None:
+    for doubt in doubts:
+        warnings.warn(doubt, ResultWarning, stacklevel=stacklevel)
+
+
+def doubts_of_variances(measures: Measures) -> list[str]:
+    return dead_assets(measures) + outliers(measures)
+
+
 def check_runnable(
     measures: Measures, models: dict[str, Model], schedule: Schedule, rows: int
 ) -> None:
@@ -247,8 +296,7 @@ def check_runnable(
             f"The variance of {measures.locate(negative)} is not positive but negative. "
             "Correct or remove that day."
         )
-    for doubt in dead_assets(measures):
-        warnings.warn(doubt, ResultWarning, stacklevel=3)
+    warn_of(doubts_of_variances(measures), stacklevel=4)
     for name, model in models.items():
         for need in model.needs:
             if not measures.has(need):

@@ -10,12 +10,14 @@ import pandas as pd
 from scipy.special import ndtr, ndtri
 
 from realcov._types import Floats
-from realcov.backtest.engine import check_runnable, forecast_by
+from realcov.backtest.engine import check_runnable, forecast_by, warn_of
 from realcov.backtest.halts import LONGEST_HALT
 from realcov.backtest.live import FILLED, Panel
+from realcov.backtest.part_days import recent_part_days
 from realcov.backtest.results import Backtest
 from realcov.backtest.run import Run
 from realcov.backtest.schedule import Schedule
+from realcov.backtest.windows import too_few_horizons
 from realcov.core.daily import Data, Measures, as_measures
 from realcov.core.display import html_card
 from realcov.errors import InputError, ResultWarning
@@ -106,6 +108,8 @@ class Fit:
         schedule = replace(schedule, window=max(min(schedule.window, rows), 1))
         check_runnable(self.measures, models, schedule, rows)
         check_runnable(measures, models, schedule, rows)
+        warn_of(too_few_horizons(models, schedule, len(measures.assets)))
+        warn_of(recent_part_days(measures))
         sample, origin = Sample(measures, schedule.span, self.repair), len(measures.dates) - 1
         return forecast_by(Run(sample, schedule, np.array([origin]), False, days - 1), models, 1)
 
@@ -155,7 +159,14 @@ class Fit:
         returns = None
         if old.returns is not None and ("returns" in needs or new.has("returns")):
             returns = joined("returns", old.returns, new.returns)
-        return Measures(old.dates.append(new.dates[later]), old.assets, values, returns)
+        return Measures(
+            old.dates.append(new.dates[later]),
+            old.assets,
+            values,
+            returns,
+            part_days={**old.part_days, **new.part_days},
+            overnight=old.overnight if old.overnight == new.overnight else None,
+        )
 
     def _complete(self, given: Measures) -> Measures:
         """The fit's assets, with their short halts filled in as they were for the fit."""

@@ -8,14 +8,16 @@ import numpy as np
 import pandas as pd
 
 from realcov._types import Floats
-from realcov.backtest.engine import check_runnable
+from realcov.backtest.engine import check_runnable, warn_of
 from realcov.backtest.fit_result import Fit
-from realcov.backtest.live import LIVE_EVENTS, Panel, days_at_end, for_assets
+from realcov.backtest.left_out import left_out_at_end
+from realcov.backtest.live import LIVE_EVENTS, Panel, for_assets
 from realcov.backtest.memory import check_memory
 from realcov.backtest.reports import labels_of, member_names, run_here
 from realcov.backtest.run import Run, members_of
-from realcov.backtest.schedule import DEFAULT_WINDOW, Schedule, check_count
+from realcov.backtest.schedule import Schedule, check_count
 from realcov.backtest.tasks import one_blas_thread
+from realcov.backtest.windows import fewest_rows, forecast_window, too_few_horizons
 from realcov.core.daily import Data, as_measures
 from realcov.errors import InputError
 from realcov.models.base import NOT_CONVERGED, Model, Sample, tally
@@ -118,13 +120,16 @@ def fit(
     _check_bootstrap(bootstrap, seed)
     if measures.ragged:
         lags = model.history - 1 + horizon
-        default = max(min(DEFAULT_WINDOW, days_at_end(measures) - lags), 1)
+        default = forecast_window(measures, {name: model}, horizon, iterated=False)
         check_count("The window", least := default if window is None else window)
-        measures = Panel(measures, least + lags).at_end()
+        panel = Panel(measures, least + lags)
+        measures = panel.at_end()
+        warn_of(left_out_at_end(panel, least, fewest_rows({name: model}, measures)))
         model = for_assets(model, measures.assets)
     rows = len(measures.dates) - model.history + 1 - horizon
     schedule = Schedule(max(rows, 1) if window is None else window, horizon)
     check_runnable(measures, {name: model}, schedule, rows)
+    warn_of(too_few_horizons({name: model}, schedule, len(measures.assets)))
     check_memory(measures, {name: model}, jobs=1, origins=1)
     run = Run(
         Sample(measures, horizon, repair), schedule, np.array([len(measures.dates) - 1]), False

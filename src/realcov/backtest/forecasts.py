@@ -1,7 +1,7 @@
 """One model's part of a study."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -21,6 +21,7 @@ class Forecasts:
     it was asked for and the model has any. `seconds` is the processor time of its forecasts,
     without the preparation that models share. `refit_every` is 0 where it is not known. `lower` and
     `upper` bound each variance, (origins, assets), at the level `interval`, if one was asked for.
+    `forecast` keeps in `before_halts` the covariances last forecast for each asset that is halted.
 
     The rest says how they were made, where the study around them cannot. `schedule` is set once
     studies are joined, and `settings` once one is read. `run_origins` is set once some origins are
@@ -39,6 +40,7 @@ class Forecasts:
     interval: float | None = None
     lower: Floats | None = None
     upper: Floats | None = None
+    before_halts: Mapping[str, pd.Series] = field(default_factory=dict)
 
     @property
     def variances(self) -> Floats:

@@ -21,6 +21,11 @@ def ages(present: Bools) -> Ints:
     return np.where(days - last_seen <= LONGEST_HALT, days - start + 1, 0)
 
 
+def is_halted(present: Bools) -> Bools:
+    """The days of a gap that is still short enough to be a halt. It depends on the past alone."""
+    return ~present & (ages(present) > 0)
+
+
 def filled(measures: Measures, halted: Bools) -> tuple[dict[str, Floats], Floats | None]:
     """The measures and the returns, with a value for each day and asset that is `halted`.
 

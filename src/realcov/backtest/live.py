@@ -25,6 +25,7 @@ FILLED = "days of short halts filled in from the asset's last day"
 RESTARTED = f"gaps of over {LONGEST_HALT} days, after which the asset began a new window"
 NEVER_LIVE = "assets left out, as no origin found them present and with a whole window"
 LIVE_EVENTS = (FILLED, RESTARTED, NEVER_LIVE)
+_LONGEST_WAIT = 22  # origins
 
 
 class Piece(NamedTuple):
@@ -96,14 +97,9 @@ class Panel:
             tuple(self.measures.assets[i] for i in assets),
             {name: part(x, days, assets) for name, x in values.items() if name != "weight_se"},
             None if returns is None else part(returns, days, assets),
+            part_days=self.measures.part_days,
+            overnight=self.measures.overnight,
         )
-
-
-def days_at_end(measures: Measures) -> int:
-    """The longest record of an asset that is there on the last day."""
-    if not measures.ragged:
-        return len(measures.dates)
-    return int((ages(measures.present) * measures.present)[-1].max())
 
 
 def for_assets(model: Model, assets: tuple[str, ...]) -> Model:
@@ -122,7 +118,7 @@ class RaggedRun(Run):
     history: int = 1  # the longest among all the models of the study
 
     @cached_property
-    def _panel(self) -> Panel:
+    def panel(self) -> Panel:
         return Panel(self.sample.measures, self.schedule.first_origin(self.history) + 1)
 
     def of(
@@ -132,7 +128,7 @@ class RaggedRun(Run):
         jobs: int,
         progress: bool | None,
     ) -> Backtest:
-        panel, measures = self._panel, self.sample.measures
+        panel, measures = self.panel, self.sample.measures
         if self.keep_slopes or any("weight_se" in model.needs for model in models.values()):
             raise InputError(
                 "Slopes and the measure weight_se belong to one set of assets, so ragged measures "
@@ -162,10 +158,15 @@ class RaggedRun(Run):
         repair = self.sample.repair
         return Backtest(forecasts, measures, self.schedule, origins, repair, dict(models))
 
+    def once_most_are_live(self) -> "RaggedRun":
+        """Where files begin a few days apart, the earliest asset does not start alone."""
+        counts = self.panel.live[self.origins[:_LONGEST_WAIT]].sum(axis=1)
+        return replace(self, origins=self.origins[np.argmax(counts > counts.max() / 2) :])
+
     def _usable_origins(self) -> Ints:
         """Those with a live asset, and with an outcome for one unless that is still to come."""
-        present, live = self.sample.measures.present, self._panel.live[self.origins]
-        self._panel.check(self.origins)
+        present, live = self.sample.measures.present, self.panel.live[self.origins]
+        self.panel.check(self.origins)
         for step in range(1, self.schedule.horizon + 1):
             live = live & present[np.minimum(self.origins + step, len(present) - 1)]
         if not live.any():
