@@ -125,9 +125,10 @@ def test_an_outcome_that_lacks_an_asset_is_scored_on_the_rest(whole, study):
 
 
 def test_a_portfolio_sells_what_leaves_and_pays(whole, study):
+    """On the sixth day without it, as until then it may be halted."""
     held = as_weights(replace(study, forecasts={"e": study["ewma"]}), gross=1, turnover=0)
-    row = study.positions.tolist().index(150)
-    grown = held["e"].values[row - 1] * np.exp(whole.returns[150] * [1, 1, 0, 1])
+    row = study.positions.tolist().index(155)
+    grown = held["e"].values[row - 1] * np.exp(whole.returns[155] * [1, 1, 0, 1])
     traded = ledger(held, "e")["traded"].to_numpy()
     assert_allclose(traded[row], 2 * grown[2] / grown.sum())
     assert traded[row] > 0.01
@@ -157,7 +158,7 @@ def test_forecast_and_fit_take_the_assets_that_are_live_at_the_end(whole, panel)
         pd.testing.assert_frame_equal(ours, theirs, atol=0)
     assert_array_equal(*(realcov.fit(x, "har", WINDOW).params for x in (panel, plain)))
     rows = forecast(panel.variances(), "har", ragged=True, interval=0.9).to_frame()
-    assert rows["asset_a"].tolist() == ["SIM1", "SIM4"]
+    assert rows["asset_a"].tolist() == ["SIM1", "SIM2", "SIM4"]
     assert rows["upper"].notna().all()
 
 
@@ -195,7 +196,8 @@ def test_a_fit_fills_later_halts_and_refuses_an_asset_that_has_left(whole, panel
     assert_allclose(held["log-har"].values, early.forecast(variances)["log-har"].values)
     with pytest.raises(InputError, match="SIM3 is in the fit"):
         early.forecast(without(whole, (2, slice(150, None))))
-    assert realcov.fit(panel.variances(), "har", ragged=True).measures.assets == ("SIM1", "SIM4")
+    fitted = realcov.fit(panel.variances(), "har", ragged=True)
+    assert fitted.measures.assets == ("SIM1", "SIM2", "SIM4")
 
 
 def test_periods_and_portfolios_of_ragged_measures_lack_what_their_parts_do(panel):

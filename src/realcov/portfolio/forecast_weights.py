@@ -13,6 +13,7 @@ from realcov.core.daily import Measures
 from realcov.core.dead_assets import refuse_dead
 from realcov.core.ragged import by_stretch, has_value, part, place
 from realcov.errors import InputError
+from realcov.portfolio.halted import RECENT, halted_at_origins
 from realcov.portfolio.rebalancing import (
     Limits,
     Previous,
@@ -26,8 +27,7 @@ from realcov.spaces.checkpoint import SINGULAR, checked, exceeds
 NO_PORTFOLIO = "Limits and costs need a model of matrices or weights, such as scalar-har@dcd."
 EQUAL = "equal weights"
 _MOST_INVESTED = 5  # times wealth; more is in other units
-_RECENT = 22
-REPLACED = f"forecasts replaced, for their weights, by the mean of the last {_RECENT} matrices"
+REPLACED = f"forecasts replaced, for their weights, by the mean of the last {RECENT} matrices"
 
 
 def definite_matrices(backtest: Backtest, model: str) -> Forecasts:
@@ -63,7 +63,7 @@ def _live(backtest: Backtest, own: Forecasts) -> Bools:
 
 
 def _recent_mean(measures: Measures, origin: int, kept: Ints) -> Floats:
-    recent = part(measures.matrices(), slice(max(origin + 1 - _RECENT, 0), origin + 1), kept)
+    recent = part(measures.matrices(), slice(max(origin + 1 - RECENT, 0), origin + 1), kept)
     assets = [measures.assets[i] for i in kept]
     mean = np.nanmean(recent, axis=0, keepdims=True)
     return checked(mean, measures.dates[[origin]], assets, repair=True)[0]
@@ -85,14 +85,26 @@ def lacks_weights(backtest: Backtest, model: str) -> Bools:
     return np.asarray(np.isnan(weights_of(backtest, model).values).all(axis=1))
 
 
-def _limited(backtest: Backtest, model: str, limits: Limits, held: Floats | None) -> Forecasts:
+def _limited(
+    backtest: Backtest, model: str, limits: Limits, held: Floats | None, uncut: Backtest
+) -> Forecasts:
     """A model that lacks weights on some day has no path of holdings, and stays as it is."""
-    if not limits or lacks_weights(backtest, model).any():
+    is_free = not limits and not halted_at_origins(backtest).any()
+    if is_free or lacks_weights(backtest, model).any():
         return weights_of(backtest, model)
     own = backtest[model]
     if own.output == "matrices":
         own = definite_matrices(backtest, model)
-    return limited_path(backtest, model, own, limits, held)
+    return limited_path(backtest, model, own, limits, held, uncut)
+
+
+def traded_weights(backtest: Backtest, model: str) -> Floats:
+    """Without limits, at each rebalancing. Zero where not held, and NaN where there are none."""
+    kept = trading_origins(backtest)
+    weights = weights_of(backtest, model).values[kept]
+    if halted_at_origins(backtest).any():
+        weights = _limited(backtest.cut(kept), model, Limits(), None, backtest).values
+    return np.where(lacks_weights(backtest, model)[kept, None], np.nan, np.nan_to_num(weights))
 
 
 def portfolios(backtest: Backtest, limits: Limits) -> Backtest:
@@ -106,7 +118,7 @@ def portfolios(backtest: Backtest, limits: Limits) -> Backtest:
         shares = np.where(live, 1 / np.maximum(live.sum(axis=1, keepdims=True), 1), np.nan)
         own.setdefault(EQUAL, Forecasts("weights", shares, {}, refit_every=0))
         days = replace(days, forecasts=own)
-        held = {name: _limited(days, name, limits, None) for name in own}
+        held = {name: _limited(days, name, limits, None, backtest) for name in own}
         backtest._portfolios[limits] = replace(days, forecasts=held)
     return backtest._portfolios[limits]
 
@@ -130,6 +142,9 @@ def as_weights(
     forecast of weights is moved to the nearest within the limits, and that is counted. Weights
     from the last day alone are refused if some asset's variance has been zero for days on end.
 
+    In a ragged study, a holding stays through a halt of up to five days, and the others are chosen
+    with the covariances last forecast for it. After that it is sold.
+
     Parameters
     ----------
     backtest
@@ -141,7 +156,7 @@ def as_weights(
         they drifted with the returns. Only one origin in each horizon is then kept.
     previous
         The shares of wealth held before the first origin, by asset. Without them, the first
-        purchase is free of the turnover limit.
+        purchase is free of the turnover limit. In a ragged study they also tell what is halted.
 
     Returns
     -------
@@ -172,8 +187,9 @@ def as_weights(
         raise InputError(
             f"The holdings add up to {held.sum():g}. Give shares of wealth, not percent or amounts."
         )
-    if turnover is None and held is not None:
+    if turnover is None and held is not None and not measures.ragged:
         raise InputError("The previous weights matter only to a turnover limit. Give one.")
+    uncut = backtest
     if turnover is not None:
         if held is None and len(backtest.origins) == 1:
             raise InputError("A turnover limit needs the present holdings: --previous (previous=).")
@@ -185,5 +201,5 @@ def as_weights(
                 "positive definite, so it has no minimum variance weights. Use a space such as "
                 "dcd, or pass --repair (repair=True)."
             )
-    converted = {model: _limited(backtest, model, limits, held) for model in backtest}
+    converted = {model: _limited(backtest, model, limits, held, uncut) for model in backtest}
     return replace(backtest, forecasts=converted)

@@ -9,19 +9,28 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
-from realcov._types import Floats, Ints
+from realcov._types import Bools, Floats, Ints
 from realcov.backtest.forecasts import Forecasts, frozen
 from realcov.backtest.results import Backtest
 from realcov.backtest.spacing import disjoint
 from realcov.core.daily import Measures
 from realcov.errors import InputError, positions_of
+from realcov.portfolio.halted import (
+    RECENT,
+    covariances_of_halted,
+    halted_at_origins,
+    with_fixed_part,
+)
 from realcov.portfolio.limits import within_limits
 
 PROJECTED = "forecasts of weights moved to the nearest within the limits"
 FORCED = "sales of an asset that left, made beyond the turnover limit"
+KEPT = "holdings kept through a halt, in which they cannot be traded"
+MEASURED = f"halted holdings whose covariances were not forecast, and are the last {RECENT} days'"
 RUINED = "The portfolio loses all its wealth in a day, and so has no weights."
 _TYPICAL_AT_MOST = 0.2  # a median daily return larger than this is in percent
 _ROUNDING = 1e-9
+_NOTHING_LEFT = 1e-4  # of wealth, beside the halted holdings
 
 Previous: TypeAlias = pd.Series | Mapping[str, float]
 
@@ -89,42 +98,140 @@ def as_holdings(previous: Previous, assets: tuple[str, ...]) -> Floats:
 
 
 def limited_path(
-    study: Backtest, model: str, own: Forecasts, limits: Limits, held: Floats | None
+    study: Backtest,
+    model: str,
+    own: Forecasts,
+    limits: Limits,
+    held: Floats | None,
+    uncut: Backtest,
 ) -> Forecasts:
     """The weights from each origin, for definite matrices or for weights that are projected.
 
     With nothing `held`, the first purchase is free of the turnover limit. An asset whose forecast
-    is NaN is not held, and gets NaN.
+    is NaN is not held, and gets NaN, unless it is held and halted. It then stays, with the last
+    covariances in the `uncut` study, which also has the origins between two rebalancings.
     """
-    gross = np.inf if limits.gross is None else float(limits.gross)
     is_weights, events = own.output == "weights", Counter(own.events)
     offered = np.isfinite(own.values if is_weights else own.variances)
-    path, origins = np.zeros(offered.shape), study.origins
-    drifts = limits.turnover is not None and len(origins) > 1
-    returns = tradable_returns(study.measures) if drifts else None
-    for t, live in enumerate(offered):
-        trade, values = np.inf, own.values[t]
+    path, origins = np.full(offered.shape, np.nan), study.origins
+    halted = halted_at_origins(study)
+    returns = _returns_for_drift(study, limits)
+    owned = np.zeros(offered.shape[1], bool) if held is None else held != 0
+    for t, day in enumerate(study.positions):
+        stuck = halted[t] & owned
+        if not (offered[t] & ~stuck).any():
+            stuck = np.zeros_like(stuck)
+        live = offered[t] & ~stuck
+        step = _Step.under(limits, held, live, stuck)
+        events[FORCED] += step.forced_sales
+        events[KEPT] += int(np.count_nonzero(step.fixed))
+        values = own.values[t]
         if not live.all():
             values = values[live] if is_weights else values[np.ix_(live, live)]
-        if held is not None and limits.turnover is not None:
-            trade = limits.turnover + np.abs(held[~live]).sum()  # the proceeds are invested again
-            events[FORCED] += int(np.count_nonzero(held[~live]))
-        start = np.zeros(live.sum()) if held is None else held[live]
         try:
-            found = within_limits(_distance(values) if is_weights else values, start, gross, trade)
+            if is_weights:
+                target = step.scaled(values)
+                found = step.nearest(target) if limits else target
+                events[PROJECTED] += bool(np.abs(found - target).max() > _ROUNDING)
+            else:
+                pairs, measured = covariances_of_halted(uncut, model, day, stuck, live)
+                found = step.minimum_variance(values, pairs)
+                events[MEASURED] += int(np.count_nonzero(step.fixed[measured]))
         except InputError as error:
             raise InputError(f"{model}, on {origins[t]:%Y-%m-%d}: {error}") from None
-        events[PROJECTED] += bool(is_weights and np.abs(found - values).max() > _ROUNDING)
         path[t, live] = found
-        held = path[t]
-        if returns is not None and t + 1 < len(origins):
-            first, last = study.positions[t : t + 2] + 1
-            held = held * np.exp(returns[first:last].sum(axis=0))
+        path[t, stuck] = step.fixed
+        held = np.nan_to_num(path[t])
+        if t + 1 == len(origins):
+            break
+        following = study.positions[t + 1]
+        # Where horizons overlap, no portfolio is held until the next origin.
+        owned = (live | stuck) & (following - day == study.schedule.horizon)
+        if returns is not None and (limits.turnover is not None or (halted[t + 1] & owned).any()):
+            held = held * np.exp(returns[day + 1 : following + 1].sum(axis=0))
             if held.sum() <= 0:
                 raise InputError(f"{model}, after {origins[t]:%Y-%m-%d}: {RUINED}")
             held = held / held.sum()
-    weights = frozen(np.where(offered, path, np.nan))
-    return own.as_weights(weights, {event: int(n) for event, n in events.items() if n})
+    return own.as_weights(frozen(path), {event: int(n) for event, n in events.items() if n})
+
+
+def _returns_for_drift(study: Backtest, limits: Limits) -> Floats | None:
+    """A turnover limit needs them. Without them, a halted holding keeps its weight."""
+    if len(study.positions) == 1:
+        return None
+    try:
+        return tradable_returns(study.measures)
+    except InputError:
+        if limits.turnover is not None:
+            raise
+        return None
+
+
+@dataclass(frozen=True)
+class _Step:
+    """One rebalancing of the weights `held` in live assets, beside those `fixed` by a halt.
+
+    `gross` and `trade` are limits for the whole portfolio, and may be infinite.
+    """
+
+    held: Floats
+    fixed: Floats
+    gross: float
+    trade: float
+    forced_sales: int
+
+    @classmethod
+    def under(cls, limits: Limits, held: Floats | None, live: Bools, stuck: Bools) -> "_Step":
+        gross = np.inf if limits.gross is None else float(limits.gross)
+        if held is None:
+            return cls(np.zeros(live.sum()), np.zeros(0), gross, np.inf, 0)
+        if limits.turnover is None:
+            return cls(held[live], held[stuck], gross, np.inf, 0)
+        sold = held[~live & ~stuck]
+        trade = limits.turnover + np.abs(sold).sum()  # the proceeds are invested again
+        return cls(held[live], held[stuck], gross, trade, int(np.count_nonzero(sold)))
+
+    @property
+    def rest(self) -> float:
+        """The share of wealth that is not halted."""
+        return float(1 - self.fixed.sum())
+
+    def scaled(self, weights: Floats) -> Floats:
+        """A forecast of weights for the live assets, in proportion, as shares of all wealth."""
+        if not self.fixed.any():
+            return weights
+        if abs(weights.sum()) < _NOTHING_LEFT:
+            return weights + (self.rest - weights.sum()) / len(weights)
+        return np.asarray(weights * self.rest / weights.sum())
+
+    def nearest(self, target: Floats) -> Floats:
+        if abs(self.rest) < _NOTHING_LEFT:
+            return self._untraded()
+        return self._within_limits(_distance(target / self.rest))
+
+    def minimum_variance(self, matrix: Floats, pairs: Floats) -> Floats:
+        """`pairs` holds the covariances of the halted assets with the live ones."""
+        if abs(self.rest) < _NOTHING_LEFT:
+            return self._untraded()
+        if self.fixed.any():
+            matrix = with_fixed_part(matrix, self.fixed @ pairs / self.rest)
+        return self._within_limits(matrix)
+
+    def _untraded(self) -> Floats:
+        return np.asarray(self.held + (self.rest - self.held.sum()) / len(self.held))
+
+    def _within_limits(self, matrix: Floats) -> Floats:
+        """The rest is solved for as a portfolio of its own."""
+        if not self.fixed.any():
+            return within_limits(matrix, self.held, self.gross, self.trade)
+        rest = self.rest
+        gross = (self.gross - np.abs(self.fixed).sum()) / abs(rest)
+        if gross < 1 + _ROUNDING:  # the halted holdings leave no room for a short sale
+            gross = 1.0
+        try:
+            return rest * within_limits(matrix, self.held / rest, gross, self.trade / abs(rest))
+        except InputError as error:
+            raise InputError(f"{error} These are shares of the {rest:.4g} not halted.") from None
 
 
 def _distance(target: Floats) -> Floats:
