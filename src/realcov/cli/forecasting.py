@@ -91,10 +91,11 @@ def backtest(
     ragged: options.Ragged = False,
 ) -> None:
     """Forecast from every possible day, rank the models, and save the study with a report."""
-    from realcov.backtest.engine import run_backtest
+    from realcov.backtest.engine import doubts_of_variances, run_backtest, warn_of
     from realcov.backtest.intervals import check_interval
+    from realcov.backtest.part_days import with_part_days_counted
     from realcov.backtest.storage import FILES, study_folder
-    from realcov.cli.default_models import unless_named, with_baselines
+    from realcov.cli.default_models import for_backtest
     from realcov.cli.given_forecasts import read_given
     from realcov.cli.study_inputs import check_trading, choices_of, read_inputs
     from realcov.evaluation.losses import check_loss
@@ -119,8 +120,11 @@ def backtest(
         ragged=ragged,
     )
     measures, named, account = read_inputs(source, model or [], returns, groups, choices, **reading)
-    if not forecasts:
-        named = unless_named(named, with_baselines(measures))
+    measures = with_part_days_counted(measures)
+    if not named and forecasts:
+        warn_of(doubts_of_variances(measures))
+    elif not named:
+        named = for_backtest(measures, horizon or 1, window, iterated)
     if named and horizon is None:
         horizon = 1
     studies = []
@@ -232,7 +236,7 @@ def forecast(
 ) -> None:
     """Forecast from the last day of the data."""
     from realcov.backtest import engine
-    from realcov.cli.default_models import recommended, unless_named
+    from realcov.cli.default_models import for_forecast
     from realcov.cli.study_inputs import choices_of, read_inputs
     from realcov.io.holdings import read_holdings
     from realcov.io.writing import check_table_path, write_csv, write_table
@@ -254,7 +258,7 @@ def forecast(
         ragged=ragged,
     )
     measures, named, account = read_inputs(source, model or [], returns, groups, choices, **reading)
-    named = unless_named(named, recommended(measures))
+    named = named or for_forecast(measures, horizon, window, iterated)
     held = read_holdings(previous, **reading) if previous else None
     result = engine.forecast(
         measures,
@@ -268,9 +272,8 @@ def forecast(
     if weights:
         matrices, result = result, as_weights(result, gross=gross, turnover=turnover, previous=held)
         if interval is not None:
-            account += _risks(
-                matrices, result, interval, is_limited=(gross, turnover) != (None, None)
-            )
+            is_limited = (gross, turnover, previous) != (None, None, None)
+            account += _risks(matrices, result, interval, is_limited=is_limited)
     tell(account)
     _warn_of_events(result)
     if output:
@@ -292,6 +295,10 @@ def _risks(matrices: "Backtest", weights: "Backtest", level: float, *, is_limite
         held = dict(
             zip(weights.measures.assets, np.nan_to_num(weights[name].values[0]), strict=True)
         )
+        halted = [x for x, weight in held.items() if weight and x not in matrices.matrix(name)]
+        if halted:
+            lines.append(f"\n{name}: the portfolio has no interval while {halted[0]} is halted")
+            continue
         own = replace(matrices, forecasts={name: matrices[name]})
         row = portfolio_intervals(own, held if is_limited else None, level).iloc[0]
         lines.append(f"\n{name}: the portfolio's daily variance is {row['forecast']:.4g}")
@@ -301,14 +308,15 @@ def _risks(matrices: "Backtest", weights: "Backtest", level: float, *, is_limite
 
 
 def _warn_of_events(result: "Backtest") -> None:
-    """`forecast` itself warns of the filter, and names the assets."""
+    """`forecast` itself warns of the filter and of assets left out, and names the assets."""
+    from realcov.backtest.live import NEVER_LIVE
     from realcov.models.insanity import FILTERED
 
     for event, count in result.measures.events.items():
         tell(f"Warning: {count} {event}")
     for name, each in result.items():
         for event, count in each.events.items():
-            if event != FILTERED:
+            if event not in (FILTERED, NEVER_LIVE):
                 tell(f"Warning: {name}: {count} {event}")
 
 
