@@ -96,6 +96,11 @@ def calendar_code(exchange: str) -> str:
     return str(exchange_calendars.resolve_alias(_calendar_name(exchange)))
 
 
+def never_rests(exchange: str | None) -> bool:
+    """Whether the calendar is 24/7 or 24/5. Those of futures may leave an hour of rest in."""
+    return str(exchange).startswith("24/")
+
+
 def exchange_zone(exchange: str) -> str:
     return str(_calendar(exchange, start="2022-01-03", end="2022-01-31").tz)
 

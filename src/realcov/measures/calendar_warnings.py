@@ -116,11 +116,12 @@ def _stretches(seen: pd.DataFrame, sessions: Sessions, zone: str | None) -> str:
     cases = []
     for _, days in seen.groupby(stretch):
         dates = " to ".join(days.index[[0, -1]].unique().strftime("%Y-%m-%d"))
-        hours = days.value_counts().index[0]
-        day = sessions.nearest(days.index[(days == hours).all(axis=1)][:1])
+        hours = pd.Series([str(_hours(*each)) for each in days.itertuples(index=False)], days.index)
+        commonest = hours.mode()[0]
+        day = sessions.nearest(days.index[hours == commonest][:1])
         listed = _hours(day.clock(day.opens, zone)[0], day.clock(day.closes, zone)[0])
-        how = "with no lunch break" if _hours(*hours) == listed else f"where it has {listed}"
-        cases.append(f"{dates}: {_hours(*hours)}, {how}")
+        how = "with no lunch break" if commonest == str(listed) else f"where it has {listed}"
+        cases.append(f"{dates}: {commonest}, {how}")
     return _some(cases)
 
 

@@ -15,6 +15,7 @@ from realcov.core.sessions import Sessions, sessions_between
 
 _MINUTE = pd.Timedelta(minutes=1).value
 HOUR = 60 * _MINUTE
+_WEEK = 7 * 24 * HOUR
 _SLOT = 5 * _MINUTE  # trading hours are rounded to it
 _AUCTION = 10 * _MINUTE  # a closing auction is over by then
 _LEAST_RUN = 25 * _MINUTE
@@ -114,16 +115,18 @@ def overruns(own: Activity, sessions: Sessions) -> Overruns:
     if own.bar:  # a bar's change came at any time since its start, and its open is no change
         at_open = own.count(sessions.opens, sessions.opens) > 0
         changes = np.delete(changes, np.searchsorted(changes, sessions.opens[at_open])) - own.bar
-    early = _overrun(own._replace(changes=-changes[::-1]), -sessions.opens)
+    nights = np.r_[_WEEK, sessions.opens[1:] - sessions.closes[:-1], _WEEK]
+    early = _overrun(own._replace(changes=-changes[::-1]), -sessions.opens, nights[:-1])
+    late = _overrun(own, sessions.closes, nights[1:])
     middle = (sessions.pauses + sessions.resumes) // 2
     least = np.maximum(own.rates * (middle - sessions.pauses - _AUCTION) / 2, 1)
     in_lunch = own.count(sessions.pauses + _AUCTION + 1, middle) >= least
     in_lunch &= own.count(middle + 1, sessions.resumes - _AUCTION) >= least
     traded = own.rates > 0
-    return Overruns(traded, early, _overrun(own, sessions.closes), in_lunch & traded)
+    return Overruns(traded, early, late, in_lunch & traded)
 
 
-def _overrun(own: Activity, edges: Ints) -> Overrun:
+def _overrun(own: Activity, edges: Ints, nights: Ints) -> Overrun:
     """Steady trading has no pause, and half the session's rate even after an auction."""
     changes = own.changes
     traded = own.rates > 0
@@ -133,7 +136,7 @@ def _overrun(own: Activity, edges: Ints) -> Overrun:
     ends_of_runs = np.append(changes[:-1][np.diff(changes) > pause], changes[-1])
     nearby = changes[np.searchsorted(changes, edges - pause).clip(max=len(changes) - 1)]
     is_reached = traded & (np.abs(nearby - edges) <= pause)
-    ends = ends_of_runs[np.searchsorted(ends_of_runs, nearby)]
+    ends = np.minimum(ends_of_runs[np.searchsorted(ends_of_runs, nearby)], edges + nights)
     lengths = ends - edges
     count = own.count(edges + _AUCTION + 1, ends)
     is_steady = is_reached & (lengths >= _LEAST_RUN) & (count >= 2)

@@ -9,7 +9,7 @@ import pandas as pd
 
 from realcov._types import Bools, Ints
 from realcov.core.prices import Prices, Ticks
-from realcov.core.sessions import Sessions
+from realcov.core.sessions import Sessions, never_rests
 
 _SHORT_PAUSE = pd.Timedelta(minutes=45).value  # futures close for an hour
 _LONG_PAUSE = pd.Timedelta(hours=4).value
@@ -33,7 +33,7 @@ def with_edge_prices(
         return ticks, 0
     edge = sessions.opens[days]
     first = starts[days]
-    always_open = str(raw.exchange).startswith("24/")
+    always_open = never_rests(raw.exchange)
     pause = times[first] - times[first - 1]
 
     is_on_edge = times[first] <= edge + 1  # a bar's open is a nanosecond late
