@@ -23,8 +23,6 @@ from realcov.errors import DataUnavailableError, InputError
 from realcov.io.full_disk import is_out_of_room, naming
 
 _KERNEL = {"display_name": "Python 3", "language": "python", "name": "python3"}
-# Under an older ipykernel, such as Colab's, the debugger warns of frozen modules at each start.
-_QUIET = {"PYDEVD_DISABLE_FILE_VALIDATION": "1"}
 
 
 def _own_kernel(variables: Mapping[str, str], stop: threading.Event) -> type[AsyncKernelManager]:
@@ -35,7 +33,7 @@ def _own_kernel(variables: Mapping[str, str], stop: threading.Event) -> type[Asy
             super().__init__(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]), **settings)
 
         async def start_kernel(self, **settings: Any) -> None:  # type: ignore[override]
-            await super().start_kernel(**settings, env={**os.environ, **_QUIET, **variables})
+            await super().start_kernel(**settings, env={**os.environ, **variables})
             assert isinstance(self.provisioner, LocalProvisioner)
             process = self.provisioner.process
             assert process is not None
@@ -63,6 +61,8 @@ def execute(
     notebook = jupytext.read(source)
     notebook.metadata = nbformat.from_dict({"kernelspec": _KERNEL})
     logging.getLogger("papermill").setLevel(logging.ERROR)
+    # The debugger of an older ipykernel, such as Colab's, warns of frozen modules on import.
+    os.environ.setdefault("PYDEVD_DISABLE_FILE_VALIDATION", "1")
     try:
         executed = papermill.execute_notebook(
             notebook,
