@@ -153,7 +153,12 @@ def _run(
         results = draft / info.name  # where a chapter writes, given REALCOV_OUT
         results.mkdir()
         variables = variables | {"REALCOV_OUT": str(draft.resolve())}
-        execute(info.source, parameters, draft / f"{info.name}.ipynb", variables, stop)
+        try:
+            execute(info.source, parameters, draft / f"{info.name}.ipynb", variables, stop)
+        except OSError as error:
+            if error.filename and Path(error.filename).parent == results.resolve():
+                error.filename = str(draft / Path(error.filename).name)  # where it was to go
+            raise
         for file in list(results.iterdir()):
             file.rename(draft / file.name)
     grades = read_grades(out / info.name / "claims.csv")
