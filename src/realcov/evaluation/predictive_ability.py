@@ -93,9 +93,12 @@ def superior_predictive_ability(
     # The bootstrap takes the spread as known. Widening its draws to the tails of Student's t
     # allows for the noise in it.
     widening = stdtrit(stretches - 1, 0.99) / ndtri(0.99) * np.sqrt(stretches / (stretches - 1))
+    # Horizons that straddle two stretches tie their means together, which hides part of the spread.
+    hidden = (horizon**2 - 1) / (3 * horizon) * stretches / len(losses)
+    widening /= np.sqrt(1 - hidden)
     centre = scaled.mean(axis=0)
     widened = centre + widening * (scaled - centre)
-    # Left to itself, arch 9 would studentize each draw, and so allow for that noise a second time.
+    # Left to itself, arch 9 would studentize each draw, and so allow for its noise a second time.
     test = SPA(np.zeros(stretches), -widened, block_size=1, reps=draws, studentize=False, seed=seed)
     test.compute()
     return Result(float(centre.max() * np.sqrt(stretches)), float(test.pvalues["consistent"]))
