@@ -60,5 +60,6 @@ class History:
             ragged=False,  # a model sees only the assets that are live
             part_days=part_days,
             overnight=self._overnight,
+            log_closes=None,  # they include later days
         )
         return known
