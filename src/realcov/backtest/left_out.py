@@ -3,6 +3,7 @@
 import numpy as np
 
 from realcov._types import Bools, Ints
+from realcov.backtest.halts import LONGEST_HALT
 from realcov.backtest.live import Panel
 from realcov.io.daily.choices import some
 
@@ -23,7 +24,8 @@ def left_out_at_end(panel: Panel, window: int, fewest: int) -> list[str]:
         absent.append(f"{measures.assets[i]} ({last})")
     lacking = (
         f"Left out, for want of data on {measures.dates[-1]:%Y-%m-%d}: "
-        f"{some(absent, _NAMED)}. Add that day, or name the other assets with --assets."
+        f"{some(absent, _NAMED)}. Add that day if it is missing. If not, a holding in --previous "
+        f"stays through a halt of up to {LONGEST_HALT} days, and is sold after that."
     )
     return [*doubts, lacking]
 
