@@ -9,7 +9,7 @@ import pyarrow as pa
 import pytest
 from numpy.testing import assert_allclose
 
-from realcov import InputError, measure, read_prices
+from realcov import InputError, read_prices
 
 from .made_up import (
     BAR,
@@ -233,6 +233,16 @@ def test_symbols_taken_as_one_may_roll_and_roll_back():
     assert ours.events[warned(ours, "roll")[0]] == 2
 
 
+def test_contracts_as_symbols_are_offered_as_one():
+    (warning,) = read_prices(rolled(30, "symbol"), exchange="XNYS").warnings
+    assert "--symbol none" in warning
+
+
+def test_a_file_may_lack_the_column_of_contracts(tmp_path):
+    files = {f"AAA_{DAYS[0]}.csv": csv(A[:26]), f"AAA_{DAYS[1]}.csv": csv(rolled(30)[26:])}
+    assert_read(write(tmp_path, files), ONE)
+
+
 def test_the_daily_ids_of_a_stock_are_no_rolls():
     week = pd.concat([A[:26].shift(k, "D").assign(instrument_id=k) for k in (-2, -1, 0, 1, 2)])
     two_days = rolled(26, "instrument_id", (7, 8)).assign(symbol="AAA").rename_axis("ts_event")
@@ -269,8 +279,9 @@ def test_where_passes_over_files_without_such_rows_and_says_what_it_kept(tmp_pat
     both = long({"USD": A, "EUR": B}, "currency")
     write(tmp_path, {"AAA.csv": csv(both), "BBB.csv": csv(B.assign(currency="EUR"))})
     assert_read(tmp_path, ONE, where={"currency": "USD"})
+    files = [tmp_path / "BBB.csv", tmp_path / "AAA.csv"]
     for command in ("measure", "inspect"):
-        status, out, err = cli(command, *sorted(tmp_path.iterdir()), "--where", "currency=USD")
+        status, out, err = cli(command, *files, "--where", "currency=USD")
         assert status == 0
         assert "52 rows with currency=USD" in out + err
     with pytest.raises(InputError, match=r"currency=GBP.*USD, EUR"):

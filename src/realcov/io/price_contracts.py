@@ -16,8 +16,9 @@ from realcov.io import headers
 from realcov.io.bars import opens_stand_still
 from realcov.io.stamps import DAY, SECOND
 from realcov.io.tables import Table
+from realcov.io.where import listed, where_flag
 
-_A_FUTURE = r"[A-Z0-9]{1,4}[FGHJKMNQUVXZ]\d{1,2}"  # a root, a month's letter and a year
+_A_FUTURE = r"([A-Z0-9]{1,4})[FGHJKMNQUVXZ]\d{1,2}"  # a root, a month's letter and a year
 _BREAK = 3 * 3600 * SECOND
 _AGAIN = 3  # times that make a habit
 _NAMED = 5
@@ -45,6 +46,29 @@ def contract_column(table: Table, unused: Sequence[int]) -> int | None:
         if cells and all(re.fullmatch(pattern, cell) for cell in cells):
             return i
     return None
+
+
+def all_labelled(parts: list[Ticks]) -> list[Ticks]:
+    """With empty labels for the files that lack the column, so that joining keeps the others'."""
+    if all(each.contracts is None for each in parts):
+        return parts
+
+    def labelled(ticks: Ticks) -> Ticks:
+        if ticks.contracts is not None:
+            return ticks
+        codes = np.zeros(len(ticks.times), np.int8)
+        return ticks._replace(contracts=pd.Categorical.from_codes(codes, pd.Index([""])))
+
+    return [labelled(each) for each in parts]
+
+
+def follow_each_other(ticks: Mapping[str, Ticks]) -> bool:
+    """Whether the assets are named as futures of one root, of which one trades at a time."""
+    names = [re.fullmatch(_A_FUTURE, asset) for asset in ticks]
+    if len(names) < 2 or not all(names) or len({each[1] for each in names if each}) > 1:
+        return False
+    spans = sorted((each.times.min(), each.times.max()) for each in ticks.values())
+    return all(earlier[1] <= later[0] for earlier, later in pairwise(spans))
 
 
 def without_rolls(prices: Prices, chains: Mapping[str, list[Contract]]) -> Prices:
@@ -130,21 +154,11 @@ def _are_daily_ids(times: Ints, starts: Ints, column: ContractColumn) -> bool:
 
 
 def _several(asset: str, column: ContractColumn, names: list[str]) -> InputError:
-    some = ", ".join(names[:_NAMED]) + (", ..." if len(names) > _NAMED else "")
     return InputError(
         f"{column.origin}: {asset} holds several instruments at one time, which {column.title!r} "
-        f"tells apart ({some}). Keep one with {where_flag(column.title, names[0])}, or make each "
-        f"an asset with --symbol {_quoted(column.title)}. --symbol none takes them as one."
+        f"tells apart ({listed(names)}). Keep one with {where_flag(column.title, names[0])}, or "
+        "make each an asset with --symbol COLUMN. --symbol none takes them as one."
     )
-
-
-def where_flag(column: str, value: str) -> str:
-    """As it would be typed."""
-    return f"--where {_quoted(f'{column}={value}')}"
-
-
-def _quoted(text: str) -> str:
-    return text if re.fullmatch(r"[\w.=/:+-]+", text) else f'"{text}"'
 
 
 def _scaled(ticks: Ticks, chain: list[Contract]) -> Ticks:
@@ -177,7 +191,7 @@ def with_rolls_named(prices: Prices, titles: Mapping[str, str]) -> Prices:
     if not rolls:
         return prices
     priced = [each.times for each in prices.ticks.values() if len(each.times)]
-    sessions = prices.sessions(min(map(np.min, priced)), max(map(np.max, priced)))
+    sessions = prices.sessions(min(x.min() for x in priced), max(x.max() for x in priced))
     cases = []
     for asset, old, new in rolls[:_NAMED]:
         day = min(np.searchsorted(sessions.closes, new.since, "right"), len(sessions.dates) - 1)

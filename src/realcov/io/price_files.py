@@ -18,6 +18,7 @@ from realcov.io.price_reader import Finding, PriceReader
 from realcov.io.price_times import Clocks
 from realcov.io.reading import Reading
 from realcov.io.stamps import AmbiguousDatesError
+from realcov.io.where import required_rows
 
 _STAMPS = ("start", "end", "none")
 
@@ -131,7 +132,8 @@ def _read_all(reader: PriceReader, sources: Sources, options: Reading) -> None:
         del table
     if options.where and kept:
         if not any(kept):
-            raise _no_rows(sources, options, chosen)
+            whole = read_tables(sources, replace(options, where=None), prices=chosen, skipped=[])
+            required_rows(replace(next(whole), reading=options))  # which lists the values there
         reader.remarks = {_what_was_kept(options.where, kept): None} | reader.remarks
     for table in waiting:
         order = next(iter(reader.orders)) if len(reader.orders) == 1 else None
@@ -153,27 +155,10 @@ def _read_all(reader: PriceReader, sources: Sources, options: Reading) -> None:
             reader.warnings[f"{what} ({some})"] = len(names)
 
 
-def _conditions(where: Mapping[str, str]) -> str:
-    return " and ".join(f"{column}={value}" for column, value in where.items())
-
-
-def _what_was_kept(where: Mapping[str, str], kept: list[int]) -> str:
+def _what_was_kept(where: Mapping[str, object], kept: list[int]) -> str:
+    conditions = " and ".join(f"{column}={value}" for column, value in where.items())
     lacking = f", of which {kept.count(0):,} of {len(kept):,} tables have none" if 0 in kept else ""
-    return f"only the {sum(kept):,} rows with {_conditions(where)}{lacking}"
-
-
-def _no_rows(sources: Sources, options: Reading, chosen: list[str]) -> InputError:
-    """With the values that the first table has instead."""
-    assert options.where
-    table = next(read_tables(sources, replace(options, where=None), prices=chosen, skipped=[]))
-    found = []
-    for column in options.where:
-        values = list(table.labels(table.position(column)).categories)
-        found.append(f"{column} is {', '.join(values[:8])}{', ...' if len(values) > 8 else ''}")
-    return InputError(
-        f"No row has {_conditions(options.where)}. In {table.origin}, {'; '.join(found)}. "
-        "Give --where a value that is there."
-    )
+    return f"only the {sum(kept):,} rows with {conditions}{lacking}"
 
 
 def _each_once(sources: Sources) -> tuple[Sources, list[str]]:

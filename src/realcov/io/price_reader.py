@@ -19,9 +19,10 @@ from realcov.io.layout import Layout
 from realcov.io.price_clock import on_the_given_clock
 from realcov.io.price_contracts import (
     ContractColumn,
+    all_labelled,
     chain_of,
     contract_column,
-    where_flag,
+    follow_each_other,
     with_rolls_named,
     without_rolls,
 )
@@ -32,6 +33,7 @@ from realcov.io.price_times import Clocks
 from realcov.io.stamps import DAY
 from realcov.io.tables import Table
 from realcov.io.vendors.vendor import UNKNOWN, Vendor
+from realcov.io.where import where_flag
 
 _STAMPED: dict[str, Stamp] = {
     **dict.fromkeys(["closetime", "endtime"], "end"),
@@ -41,6 +43,7 @@ _LATE_EVENINGS = (
     "assets whose evenings seem dated by the next day, as their prices lead into the morning of "
     "their own date; move those stamps a day back, and give --day-starts"
 )
+_A_CHAIN = "contracts that follow each other, taken as assets; --symbol none rolls them into one"
 
 
 class Finding(NamedTuple):
@@ -199,10 +202,11 @@ class PriceReader:
         labelled = self._in_another_zone(grouped)
         for asset in list(grouped):
             group = grouped.pop(asset)
-            parts = [part for series in group for part in series.parts]
+            parts = all_labelled([part for series in group for part in series.parts])
             traded = [each for each in parts if each.spreads is None]
             ticks[asset] = joined(traded or parts)
-            if column := group[0].contract:
+            column = next((each.contract for each in group if each.contract), None)
+            if column:
                 contracts[asset] = chain_of(asset, ticks[asset], column, self.symbol == "none")
                 titles[asset] = column.title
             self._check(asset, ticks[asset], group)
@@ -216,6 +220,8 @@ class PriceReader:
                 quotes[asset] = joined([each for each in parts if each.spreads is not None])
                 self.remarks[f"the quotes of {asset} serve only to clean its trades"] = None
         price_checks.check_no_stray(ticks, places)
+        if len(places) == len(ticks) and follow_each_other(ticks):
+            self.warnings[f"{_A_CHAIN} (first: {next(iter(ticks))})"] = len(ticks)
         zone = clocks.exchange_zone or clocks.tz or next(iter(clocks.seen))
         if late := [x for x in ticks if price_checks.has_late_evenings(ticks[x], zone)]:
             self.warnings[f"{_LATE_EVENINGS} (first: {late[0]})"] = len(late)

@@ -5,14 +5,14 @@ import re
 import numpy as np
 import pandas as pd
 
-from realcov._types import Ints
+from realcov._types import Floats, Ints
 from realcov.io import headers, shapes
 from realcov.io.layout import ABOUT_A_TRADE, Layout, in_doubt
 from realcov.io.price_contracts import contract_column
 from realcov.io.tables import Table
 
 _A_FLAG = r"(?i)|true|false|yes|no|buy(er)?|sell(er)?|bid|ask|market|limit|none|up|down|[tfynbsaml]"
-_HEAD = 5000  # rows
+_HEAD = 1000  # rows
 _PAIRS = 20
 
 
@@ -66,30 +66,42 @@ def find_symbol(
 def hidden_symbol(layout: Layout, unused: list[int], times: Ints) -> tuple[str, str] | None:
     """A column that tells two series under one symbol apart, with one of its values.
 
-    They have a row each at the same stamps, and one stays above the other. The first rows tell.
+    They have a row each at the same stamps, and one stays above the other. The first stamps tell.
     """
+    about = layout.table.called(ABOUT_A_TRADE | {"suspicious"})
+    unused = [i for i in unused if i not in about]
     if layout.columns is None or not unused:
         return None
-    times = times[:_HEAD]
-    if len(np.unique(times)) > len(times) - _PAIRS:
+    kept = (times >= times[:_HEAD].min()) & (times <= times[:_HEAD].max())
+    kept[np.flatnonzero(kept)[10 * _HEAD :]] = False
+    moments = pd.factorize(times[kept])[0]
+    if not _has_pairs(moments):
         return None
-    table = layout.table.head(_HEAD)
-    rows = pd.DataFrame({"time": times} | {i: table.labels(i).codes for i in layout.symbol})
-    moment = rows.groupby(list(rows)).ngroup().to_numpy()
-    if len(moment) - len(np.unique(moment)) < _PAIRS:
+    table = layout.table.rows(kept)
+    for i in layout.symbol:
+        moments = pd.factorize(moments * len(moments) + table.labels(i).codes)[0]
+    if not _has_pairs(moments):
         return None
-    prices = pd.Series(table.numbers(layout.columns.prices[0]))
+    prices = table.numbers(layout.columns.prices[0])
     for i in unused:
         labels = table.labels(i)
-        is_a_side = labels.categories.str.fullmatch(_A_FLAG).all()
-        if i in table.called(ABOUT_A_TRADE) or is_a_side or len(labels.categories) < 2:
-            continue
-        index = pd.MultiIndex.from_arrays([moment, labels.codes])
-        if not index.is_unique:
-            continue
-        first, second = np.argsort(-np.bincount(labels.codes), kind="stable")[:2]
-        by_label = prices.set_axis(index)
-        gaps = (by_label.xs(first, level=1) - by_label.xs(second, level=1)).dropna()
-        if len(gaps) >= _PAIRS and abs(np.sign(gaps).mean()) > 0.9:
-            return table.title(i), str(labels.categories[first])
+        if _tells_series_apart(labels, moments, prices):
+            return table.title(i), str(labels.categories[np.bincount(labels.codes).argmax()])
     return None
+
+
+def _has_pairs(moments: Ints) -> bool:
+    return bool(len(moments) - moments.max() > _PAIRS)
+
+
+def _tells_series_apart(labels: pd.Categorical, moments: Ints, prices: Floats) -> bool:
+    """Of the two commonest labels. Buys stay above sells too, and are one series."""
+    counts = np.bincount(labels.codes)
+    if (counts >= _PAIRS).sum() < 2 or not pd.Index(moments * len(counts) + labels.codes).is_unique:
+        return False
+    first, second = (
+        pd.Series(prices, moments)[labels.codes == code] for code in np.argsort(counts)[-2:]
+    )
+    gaps = (first - second).dropna()
+    is_steady = len(gaps) >= _PAIRS and abs(np.sign(gaps).mean()) > 0.9
+    return is_steady and not labels.categories.str.fullmatch(_A_FLAG).all()
