@@ -595,10 +595,7 @@ def as_measures(data: object, ragged: bool = False) -> Measures:
     """Measures from whatever may stand for them: variances or matrices, labelled or not."""
     if isinstance(data, Measures):
         data.diagonal()  # those of a study that was read without its measures refuse
-        # The constructor cannot judge units, as it also makes every slice of a few days. Returns
-        # whose hours are known came with the prices, or through `with_returns`.
-        if data.overnight is None and (fault := fault_of_returns(data)):
-            raise InputError(fault)
+        _check_constructed_returns(data)
         return replace(data, ragged=True) if ragged and not data.ragged else data
     if isinstance(data, pd.Series | pd.DataFrame):
         if is_stack_of_matrices(data):
@@ -613,6 +610,17 @@ def as_measures(data: object, ragged: bool = False) -> Measures:
     if (values := as_floats(data, "The data")).ndim > 2:
         return Measures.from_matrices(data, ragged=ragged)
     return _labelled(values[:, None] if values.ndim == 1 else values, None, None, ragged)
+
+
+def _check_constructed_returns(measures: Measures) -> None:
+    """The constructor cannot judge their units, as it also makes every slice of a few days."""
+    if measures.returns is None or measures.overnight is not None:
+        return  # those whose hours are known came with the prices, or through `with_returns`
+    variances = measures.diagonal()
+    if (variances == variances[0]).all():
+        return  # constants only hold the place of measures, for a model of returns
+    if fault := fault_of_returns(measures):
+        raise InputError(fault)
 
 
 def _uneven(matrices: Floats) -> Bools:
