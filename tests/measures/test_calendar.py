@@ -153,6 +153,14 @@ def test_thin_trading_after_the_close_raises_no_warning():
     assert not warned(prices, exchange="XLON")
 
 
+def test_a_thin_assets_chance_runs_after_the_close_raise_no_warning():
+    days = pd.bdate_range("2025-06-02", "2025-08-22").strftime("%Y-%m-%d")
+    rng = np.random.default_rng(0)
+    within, after = (stamps(days, each, "1min") for each in ("08:00-16:30", "16:31-18:00"))
+    prices = walk(within[rng.random(len(within)) < 0.05], after[rng.random(len(after)) < 0.02])
+    assert not warned(prices, exchange="XLON")
+
+
 def test_own_hours_keep_the_half_day_unless_they_are_extended_ones():
     prices = walk(stamps(["2023-11-22", "2023-11-24"], "04:00-17:00"))
     for session, close in [("10:00-15:00", "13:00"), ("10:00-20:00", "17:00")]:

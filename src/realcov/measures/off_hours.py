@@ -22,6 +22,8 @@ _LEAST_RUN = 25 * _MINUTE
 _PAUSE = 20 * _MINUTE
 _SHORTEST_DAY = 45 * _MINUTE
 _LEAST_CHANGES = 4  # of a day
+_MANY = 20
+_FILLED = 0.3  # of a grid's stamps; changes at random times give 0.1
 _LONGEST_CHANGE = 2 * HOUR  # markets move their hours by less, and extend them by more
 _KNOWN_EXTENDED = ("America/New_York", "America/Toronto")
 
@@ -42,7 +44,7 @@ def activities(prices: Prices, sessions: Sessions) -> Iterator[Activity]:
     for asset, ticks in prices.ticks.items():
         bar = pd.Timedelta(prices.bars.get(asset, "0s").partition("/")[0]).value
         own = Activity(_changes(ticks), np.zeros(0), bar)
-        yield own._replace(rates=own.count(sessions.opens, sessions.closes) / lengths)
+        yield own._replace(rates=own.count(sessions.opens, sessions.closes) / lengths.clip(1))
 
 
 def _changes(ticks: Ticks) -> Ints:
@@ -112,21 +114,32 @@ class Overruns(NamedTuple):
 
 def overruns(own: Activity, sessions: Sessions) -> Overruns:
     changes = own.changes
+    least = _least_changes(own)
     if own.bar:  # a bar's change came at any time since its start, and its open is no change
         at_open = own.count(sessions.opens, sessions.opens) > 0
         changes = np.delete(changes, np.searchsorted(changes, sessions.opens[at_open])) - own.bar
     nights = np.r_[_WEEK, sessions.opens[1:] - sessions.closes[:-1], _WEEK]
-    early = _overrun(own._replace(changes=-changes[::-1]), -sessions.opens, nights[:-1])
-    late = _overrun(own, sessions.closes, nights[1:])
+    early = _overrun(own._replace(changes=-changes[::-1]), -sessions.opens, nights[:-1], least)
+    late = _overrun(own, sessions.closes, nights[1:], least)
     middle = (sessions.pauses + sessions.resumes) // 2
-    least = np.maximum(own.rates * (middle - sessions.pauses - _AUCTION) / 2, 1)
-    in_lunch = own.count(sessions.pauses + _AUCTION + 1, middle) >= least
-    in_lunch &= own.count(middle + 1, sessions.resumes - _AUCTION) >= least
+    in_half = np.maximum(own.rates * (middle - sessions.pauses - _AUCTION), least) / 2
+    in_lunch = own.count(sessions.pauses + _AUCTION + 1, middle) >= in_half
+    in_lunch &= own.count(middle + 1, sessions.resumes - _AUCTION) >= in_half
     traded = own.rates > 0
     return Overruns(traded, early, late, in_lunch & traded)
 
 
-def _overrun(own: Activity, edges: Ints, nights: Ints) -> Overrun:
+def _least_changes(own: Activity) -> int:
+    """How many show steady trading: two on a well-filled grid, but many at random times."""
+    stride = len(own.changes) // 1000 + 1
+    steps = own.changes[1::stride] - own.changes[:-1:stride]
+    rates = own.rates[own.rates > 0]
+    if not (len(steps) and len(rates)):
+        return _MANY
+    return 2 if np.median(rates) * np.quantile(steps, 0.1) > _FILLED else _MANY
+
+
+def _overrun(own: Activity, edges: Ints, nights: Ints, least: int) -> Overrun:
     """Steady trading has no pause, and half the session's rate even after an auction."""
     changes = own.changes
     traded = own.rates > 0
@@ -139,10 +152,19 @@ def _overrun(own: Activity, edges: Ints, nights: Ints) -> Overrun:
     ends = np.minimum(ends_of_runs[np.searchsorted(ends_of_runs, nearby)], edges + nights)
     lengths = ends - edges
     count = own.count(edges + _AUCTION + 1, ends)
-    is_steady = is_reached & (lengths >= _LEAST_RUN) & (count >= 2)
+    is_steady = is_reached & (lengths >= _LEAST_RUN) & (count >= least)
     is_steady &= count >= own.rates * (lengths - _AUCTION) / 2
+    # Where most days around it have thin trading at that time, a busy one is chance.
+    later = own.count(edges + _AUCTION + 1, edges + np.minimum(nights, _LONGEST_CHANGE))
+    is_thin = traded & ~is_steady & (later > 0)
+    is_steady &= _around(is_steady) >= _around(is_thin)
     stopped = is_reached & (lengths <= max(_AUCTION, own.bar))
     return Overrun(np.where(is_steady, _ceiling(lengths), 0), stopped)
+
+
+def _around(marks: Bools) -> Ints:
+    """How many are set, of each day and the four on each side."""
+    return np.convolve(marks, np.ones(9, int))[4:-4]
 
 
 def of_the_market(assets: list[Overruns]) -> Overruns:
