@@ -39,7 +39,15 @@ def warned(measures, words):
 
 
 @pytest.mark.parametrize(
-    "stamp", [" %Y/%m/%d-%H:%M", "%Y-%m-%d-%H:%M:%S", "%d.%m.%Y-%H:%M", "%Y-%m-%d@%H:%M"]
+    "stamp",
+    [
+        " %Y/%m/%d-%H:%M",
+        "%Y-%m-%d-%H.%M.%S",
+        "%d/%m/%Y %Hh%M",
+        "%Y-%m-%d-%H:%M:%S",
+        "%d.%m.%Y-%H:%M",
+        "%Y-%m-%d@%H:%M",
+    ],
 )
 def test_stamps_show_under_any_header(tmp_path, stamp):
     assert_read(write(tmp_path, {"AAA.csv": csv(A.rename_axis("时点"), stamp)}), ONE)
@@ -127,7 +135,9 @@ def test_the_clock_is_told_by_other_hours_too(exchange, zone, first, last):
 
 @pytest.mark.parametrize("first", [20_700_000, 1_500_000_000, 2_070_000_000, 17 * 10**17])
 @pytest.mark.parametrize("step", [1, 7])
-@pytest.mark.parametrize("header", [["agg_trade_id", "transact_time"], ["a", "E"], None])
+@pytest.mark.parametrize(
+    "header", [["agg_trade_id", "transact_time"], ["update_id", "at"], ["a", "E"], None]
+)
 def test_an_id_is_no_time(tmp_path, first, step, header):
     rows = pd.DataFrame({"id": first + step * COUNT, "price": ticks(A).to_numpy(), "at": EPOCHS})
     text = rows.to_csv(index=False, header=header and [header[0], "price", header[1]])
@@ -231,6 +241,16 @@ def test_symbols_taken_as_one_may_roll_and_roll_back():
     rows = pd.concat([rolled(10, "symbol")[:40], rolled(99, "symbol")[40:]])
     ours = assert_read({"AAA": rows}, ONE, symbol="none")
     assert ours.events[warned(ours, "roll")[0]] == 2
+
+
+def test_a_leap_where_an_unknown_label_changes_is_named_and_left():
+    rows = rolled(30, "month", ("Mar24", "Jun24")).assign(symbol="AAA")
+    (warning,) = read_prices(rows, exchange="XNYS").warnings
+    assert "--where month=Jun24" in warning
+    assert_read(rows.rename(columns={"month": "contract"}), ONE)
+    for names in [("2024Q1", "2024Q2"), ("JAN24", "FEB24")]:
+        calm = A.assign(period=rolled(30, names=names)["contract"], symbol="AAA")
+        assert not read_prices(calm, exchange="XNYS").warnings
 
 
 def test_contracts_as_symbols_are_offered_as_one():

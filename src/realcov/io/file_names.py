@@ -22,8 +22,8 @@ _A_MONTH = (
     "|sep(?:tember)?|oct(?:ober)?|nov(?:ember)?|dec(?:ember)?"
 )
 _YEAR = r"(?P<year>(?:19|20)\d\d)"
-# Only where it touches the date, as 1301 after a break may be a ticker.
-_CLOCK = r"(?:T(?:[-_.:]?\d\d){2,3}Z?|[0-2]\d(?:[0-5]\d){1,2})"
+# Digits alone must touch the date, as 1301 after a break may be a ticker.
+_CLOCK = r"(?:T(?:[-_.:]?\d\d){2,3}Z?|[_ ]\d\d(?:[-.:]\d\d){1,2}|[0-2]\d(?:[0-5]\d){1,2})"
 _DATES = (
     rf"(?<!\d){_YEAR}[-_.]?(?P<month>\d\d)[-_.]?(?P<day>\d\d){_CLOCK}(?!\d)",
     r"(?<!\d)(?P<year>\d\d)(?P<month>\d\d)(?P<day>\d\d)(?!\d)",

@@ -14,13 +14,19 @@ from realcov.core.prices import Contract, Prices, Ticks
 from realcov.errors import InputError
 from realcov.io import headers
 from realcov.io.bars import opens_stand_still
+from realcov.io.layout import Layout
 from realcov.io.stamps import DAY, SECOND
 from realcov.io.tables import Table
 from realcov.io.where import listed, where_flag
 
-_A_FUTURE = r"([A-Z0-9]{1,4})[FGHJKMNQUVXZ]\d{1,2}"  # a root, a month's letter and a year
+# A root, and a month with its year: ESH4, IF2403 or FDAX 03-24, but not JUN24.
+_A_FUTURE = (
+    r"(?!JAN|JUN|AUG|NOV)(\d?[A-Za-z][A-Za-z0-9]{0,3}?)"
+    r"([FGHJKMNQUVXZ]\d\d?|\d\d(0[1-9]|1[0-2])| [01]\d-\d\d)"
+)
 _BREAK = 3 * 3600 * SECOND
 _AGAIN = 3  # times that make a habit
+_MOST_ROLLS = 500  # in one file
 _NAMED = 5
 
 
@@ -46,6 +52,42 @@ def contract_column(table: Table, unused: Sequence[int]) -> int | None:
         if cells and all(re.fullmatch(pattern, cell) for cell in cells):
             return i
     return None
+
+
+def unnamed_roll(layout: Layout, unused: Sequence[int], times: Ints) -> str:
+    """A warning, if some other label changes for good just where the price leaps in a session."""
+    table = layout.table
+    for i in unused:
+        cells = table.columns[i]
+        if layout.columns is None or len(set(table.samples[i])) > 1 or cells[0] == cells[-1]:
+            continue
+        labels = table.labels(i)
+        rows = np.flatnonzero(np.diff(labels.codes)) + 1
+        if len(rows) >= len(labels.categories) or len(rows) > _MOST_ROLLS:
+            continue
+        for j in layout.symbol:
+            symbols = table.labels(j).codes
+            rows = rows[symbols[rows] == symbols[rows - 1]]
+        rows = rows[np.abs(times[rows] - times[rows - 1]) < _BREAK]
+        prices = table.numbers(layout.columns.prices[0]) if len(rows) else np.empty(0)
+        leaps = [row for row in rows if _is_a_leap(prices, row)]
+        if 2 * len(leaps) > len(rows):
+            title = table.title(i)
+            return (
+                f"files whose price leaps where {title!r} changes ({table.place(leaps[0])}); if "
+                f"that is a roll, name the column contract, or keep one with "
+                f"{where_flag(title, str(labels[leaps[0]]))}"
+            )
+    return ""
+
+
+def _is_a_leap(prices: Floats, row: int) -> bool:
+    """Of 0.2%, and five times the mean step of the rows around it."""
+    around = prices[max(row - 50, 0) : row + 50]
+    if not (prices[row - 1 : row + 1] > 0).all():
+        return False
+    steps = np.abs(np.diff(np.log(around[around > 0])))
+    return bool(abs(np.log(prices[row] / prices[row - 1])) > max(0.002, 5 * steps.mean()))
 
 
 def all_labelled(parts: list[Ticks]) -> list[Ticks]:

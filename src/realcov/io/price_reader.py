@@ -15,7 +15,7 @@ from realcov.errors import InputError
 from realcov.io import file_names, headers, price_checks, price_times, vendors
 from realcov.io.bars import Stamp
 from realcov.io.file_names import Trail
-from realcov.io.layout import Layout
+from realcov.io.layout import ABOUT_A_TRADE, Layout
 from realcov.io.price_clock import on_the_given_clock
 from realcov.io.price_contracts import (
     ContractColumn,
@@ -23,6 +23,7 @@ from realcov.io.price_contracts import (
     chain_of,
     contract_column,
     follow_each_other,
+    unnamed_roll,
     with_rolls_named,
     without_rolls,
 )
@@ -118,6 +119,9 @@ class PriceReader:
         unused = [table.title(i) for i in labels]
         where = self._where_to_keep_one(layout, labels, times)
         contract = contract_column(layout.table, layout.unused(at)) if layout.columns else None
+        if contract is None:
+            others = [i for i in labels if i not in table.called(ABOUT_A_TRADE)]
+            self.warnings.update(filter(None, [unnamed_roll(layout, others, times)]))
         zone_borne = stamps.zone or price_times.stated_zone(table, at)
         for asset, row, ticks in split_assets(layout, times, vendor, contract, self._markers):
             trail: Trail = (asset,)

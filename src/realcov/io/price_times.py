@@ -22,7 +22,9 @@ from realcov.io.zones import Clock
 _DATE = r"(19|20)\d\d[01]\d[0-3]\d"
 _SERIAL = r"[2-5]\d{4}\.\d+"  # a spreadsheet's count of days
 _INSTANT = rf"{_DATE}[0-2]\d[0-5]\d(\d\d(\d{{3}})?)?|(9\d{{8}}|1\d{{9}})(\d{{3}}){{0,3}}(\.\d+)?"
-_A_COUNT = r"(trade|order|exec|update|t)?id|seq(uence)?(no|num)?|number|num|no|nr|volume"
+# Words in headers.
+_A_TIME = r".*(time|stamp|epoch|unix|(?<!up)date).*|ts"
+_A_COUNT = r"(trade|order|exec|update|seq|sequence|t)?(id|no|nr|num|number)|seq|sequence|volume"
 
 
 def _all(table: Table, i: int, pattern: str) -> bool:
@@ -32,49 +34,56 @@ def _all(table: Table, i: int, pattern: str) -> bool:
 
 def _is_instant(table: Table, i: int) -> bool:
     """An epoch or a stamp in digits, unlike a large volume, moves little from row to row."""
-    if not _all(table, i, _INSTANT) or _is_named_as_no_time(table, i):
+    if not _all(table, i, _INSTANT) or _is_named_as_count(table, i):
         return False
     numbers = np.array(table.samples[i], float)
     return bool(np.ptp(numbers) < 0.01 * numbers.min())
 
 
-def _words(table: Table, i: int) -> list[str]:
-    """Of a header such as ``agg_trade_id`` or ``tradeId``."""
+def _says(table: Table, i: int, pattern: str) -> bool:
+    """Whether a word of a header such as ``agg_trade_id`` or ``tradeId`` fits."""
     title = table.names[i] if table.names else ""
-    return re.findall("[a-z]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", title).lower())
+    words = re.findall("[a-z]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", title).lower())
+    return any(re.fullmatch(pattern, each) for each in words)
 
 
 def _is_named_as_time(table: Table, i: int) -> bool:
-    return any(re.search("time|stamp|date|epoch|unix|^ts$", each) for each in _words(table, i))
+    return _says(table, i, _A_TIME) and not _says(table, i, _A_COUNT)
 
 
-def _is_named_as_no_time(table: Table, i: int) -> bool:
-    is_a_count = any(re.fullmatch(_A_COUNT, each) for each in _words(table, i))
-    return is_a_count and not _is_named_as_time(table, i)
+def _is_named_as_count(table: Table, i: int) -> bool:
+    return _says(table, i, _A_COUNT) and not _says(table, i, _A_TIME)
 
 
-def _likeliest_instant(table: Table, columns: list[int]) -> int:
-    """The first, unless a column that is more like a time puts the rows on other days."""
-    if len(columns) == 1:
-        return columns[0]
+def _likeness(table: Table, at: list[int]) -> tuple[bool, ...]:
+    """The signs that numbers are times and no ids, the strongest first."""
+    if len(at) == 2:
+        return (True, True)  # a date and a clock
+    (i,) = at
+    if not _is_instant(table, i):
+        return ()
+    wholes = [int(cell.partition(".")[0]) for cell in table.samples[i]]
+    steps = np.array([later - earlier for earlier, later in pairwise(wholes)])
+    return (
+        _is_named_as_time(table, i),
+        bool((steps >= 0).all() or (steps <= 0).all()),
+        not _says(table, i, "index"),
+        2 * np.count_nonzero(np.abs(steps) == 1) <= len(steps),
+        12 <= len(str(wholes[0])) <= 17,  # ids tend to have 10 digits, or 19
+    )
+
+
+def _likeliest(table: Table, candidates: list[list[int]]) -> list[int]:
+    """The first, unless one that is more like a time puts the rows on other days."""
+    best = max(candidates, key=partial(_likeness, table))
+    if best == candidates[0]:
+        return best
     head = table.head(25)
-
-    def likeness(i: int) -> tuple[bool, ...]:
-        if not _is_instant(table, i):
-            return ()
-        wholes = [int(cell.partition(".")[0]) for cell in table.samples[i]]
-        steps = np.array([b - a for a, b in pairwise(wholes)])
-        is_sorted = bool((steps >= 0).all() or (steps <= 0).all())
-        counts_by_one = 2 * np.count_nonzero(np.abs(steps) == 1) > len(steps)
-        in_milliseconds = len(str(wholes[0])) == 13  # ids tend to have 10 digits, or 19
-        return _is_named_as_time(table, i), is_sorted, not counts_by_one, in_milliseconds
-
-    best = max(columns, key=likeness)
     try:
-        first, other = (int(head.stamps([i]).times[0]) for i in (columns[0], best))
+        apart = int(head.stamps(best).times[0]) - int(head.stamps(candidates[0]).times[0])
     except InputError:
         return best
-    return best if abs(first - other) > DAY else columns[0]
+    return best if abs(apart) > DAY else candidates[0]
 
 
 def _is_clock_in_digits(table: Table, i: int) -> bool:
@@ -90,25 +99,25 @@ def time_columns(table: Table) -> list[int]:
     at = table.time_columns()
     if not at and table.names and _all(table, 0, _SERIAL) and not headers.is_ticker(table.title(0)):
         return [0]
+    if len(at) == 2:
+        return at
     cells = table.samples[at[0]] if at else []
     is_clock = bool(cells) and ":" in cells[0][:3]
     is_date = len(set(cells)) < len(cells) and ":" not in cells[0] and not _is_instant(table, at[0])
+    candidates = []
+    if at and not is_clock and not is_date:
+        if table.kind(at[0]) != "number" or _is_named_as_time(table, at[0]):
+            return at
+        at = [] if _is_named_as_count(table, at[0]) else at
+        candidates = [at] if at else []
     columns = range(min(len(table.columns), 40))
-    is_whole = bool(at) and not is_clock and not is_date
-    may_be_an_id = (
-        is_whole and table.kind(at[0]) == "number" and not _is_named_as_time(table, at[0])
-    )
-    if len(at) == 2 or (is_whole and not may_be_an_id):
-        return at
-    if may_be_an_id and _is_named_as_no_time(table, at[0]):
-        at = []
-    instants = [] if is_clock else [i for i in columns if _is_instant(table, i)]
-    if candidates := list(dict.fromkeys([*at, *instants] if may_be_an_id else instants)):
-        return [_likeliest_instant(table, candidates)]
     dates = at if is_date else [i for i in columns if _all(table, i, _DATE)][:1]
-    if dates and is_clock:
+    if is_clock:
         return [*dates, *at]
-    return [*dates, dates[0] + 1] if dates and _is_clock_in_digits(table, dates[0] + 1) else at
+    candidates += [[i] for i in columns if _is_instant(table, i)]
+    if dates and _is_clock_in_digits(table, dates[0] + 1):
+        candidates.append([*dates, dates[0] + 1])
+    return _likeliest(table, candidates) if candidates else at
 
 
 def _has_stamps(table: Table, i: int) -> bool:

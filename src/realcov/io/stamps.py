@@ -25,6 +25,8 @@ _PARTS = (
     rf"|[a-z]+/[\w/+-]+|ET|CT|{'|'.join([*zones.HOURS, *zones.AMBIGUOUS])})?)?"
     r"(?:\[[\w/+-]+\])?$"  # Java repeats the zone after the offset
 )
+# As in 09.30.00, 09-30 or 09h30, after a date.
+_OTHER_CLOCK = r"^(.{8,}?)[ T_-](\d\d?)[.h时-](\d\d)(?:[.m分-](\d\d))?[分秒s]?$"
 _YEARS = range(1800, 2200)
 _NOT_A_DATE = "is not a date. Write it as YYYY-MM-DD, and any time as HH:MM:SS."
 
@@ -93,6 +95,9 @@ def _from_text(
     text: pa.ChunkedArray, dayfirst: bool | None, refuse: Refusal, as_written: bool
 ) -> Stamps:
     parts = pc.extract_regex(text, _PARTS)
+    if parts.null_count:
+        text = pc.replace_substring_regex(text, _OTHER_CLOCK, r"\1 \2:\3:\4")
+        parts = pc.extract_regex(pc.utf8_rtrim(text, ":"), _PARTS)
     if parts.null_count:
         raise refuse(np.asarray(parts.is_null()), _NOT_A_DATE)
 
