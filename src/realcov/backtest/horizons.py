@@ -19,6 +19,13 @@ class Span(NamedTuple):
     overlap: int
 
 
+def most_overlap(origins: pd.DatetimeIndex, targets: pd.DatetimeIndex, horizon: int) -> int:
+    """The most forecasts that cover one day, which is the horizon if every day is an origin."""
+    count = len(origins)
+    most = int((origins.searchsorted(targets) - np.arange(count)).max())
+    return horizon if most == count else most
+
+
 class TargetName(str):
     """The name ``"target"`` of a study's target days, which also knows their horizon.
 
@@ -32,10 +39,7 @@ class TargetName(str):
 
     def span(self, days: pd.Index) -> Span:
         """Of the forecasts for these `days`, which overlap less if only every n-th was kept."""
-        count = len(self.origins)
-        most = int((self.origins.searchsorted(self.targets) - np.arange(count)).max())
-        if most == count:
-            most = self.horizon
+        most = most_overlap(self.origins, self.targets, self.horizon)
         if isinstance(days, pd.DatetimeIndex) and len(days) > 1:
             rows = self.targets.searchsorted(days.tz_localize(None).as_unit("ns").sort_values())
             most = ceil(most / max(np.diff(rows).min(), 1))
