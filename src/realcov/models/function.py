@@ -134,16 +134,15 @@ def _in_order_of(assets: tuple[str, ...], given: object) -> object:
     if given.size == len(assets) == 1 or (given.ndim == 2 and not is_square):
         return given.to_numpy()
     try:
-        if isinstance(given, pd.DataFrame) and _names_both_axes(given):
-            given = square_by_name(given)
-        for number, axis in enumerate(given.axes):
+        named = square_by_name(given) if is_square and _names_both_axes(given) else given
+        for number, axis in enumerate(named.axes):
             if not isinstance(axis, pd.RangeIndex) or set(map(str, axis)) == set(assets):
-                given = by_name(given, assets, "it", number)
+                named = by_name(named, assets, "it", number)
     except InputError as error:
         raise BadForecastError(
             f"returned a forecast that is not labelled by history.assets. {error}"
         ) from None
-    return given.to_numpy()
+    return named.to_numpy()
 
 
 def _names_both_axes(frame: pd.DataFrame) -> bool:

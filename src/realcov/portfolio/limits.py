@@ -62,9 +62,10 @@ def minimum_variance(
     [0.6, 0.4]
     """
     if isinstance(covariance, pd.DataFrame):
-        covariance = square_by_name(covariance)
+        named = square_by_name(covariance)
+        covariance = named.to_numpy()
         if isinstance(previous, pd.Series | Mapping):
-            previous = _holdings_of(list(covariance.columns), previous)
+            previous = _holdings_of(list(named.columns), previous)
     matrix = _checked(as_floats(covariance, "The covariance"))
     size = len(matrix)
     held = np.full(size, 1 / size) if previous is None else as_floats(previous, "previous")
