@@ -21,7 +21,7 @@ def read_given(
     **reading: Any,
 ) -> Backtest:
     """All of them as one study. It refuses a clash with the `models` before these are run."""
-    studies = [read_backtest(path, measures, **reading) for path in paths]
+    studies = [read_backtest(path, measures, is_side_file=True, **reading) for path in paths]
     for path, study in zip(paths, studies, strict=True):
         if horizon not in (None, own := study.schedule.horizon):
             raise InputError(

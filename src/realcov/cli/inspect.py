@@ -42,12 +42,7 @@ def inspect(
     from realcov.measures.diagnostics import check_zone, zone_doubt
 
     reading = options.reading(dayfirst, decimal, encoding, limit_factor, where)
-    daily = {
-        "column": column and column[-1],
-        "stacking": stacking,
-        "values": values,
-        "ragged": ragged,
-    }
+    daily = {"column": column, "stacking": stacking, "values": values, "ragged": ragged}
     choices = {**daily, "day_numbers": day_numbers, "shift_days": shift_days}
     intraday: list[Path] = []
     for file in files:

@@ -51,36 +51,57 @@ def read_inputs(
             raise InputError("--groups is for joint-lasso and joint-lasso-l1. Add one, or drop it.")
         own = {a: g for a, g in read_groups(groups, **reading).items() if not kept or a in kept}
         models |= {name: get_model(name, groups=own) for name in grouped}
-    if Path(source).is_file() or Path(source).suffix:
+    is_file = Path(source).is_file() or bool(Path(source).suffix)
+    if is_file:
         found = understand(source, choices, Reading(**reading))
     elif source in NAMES:
-        found = _data_set(source, choices)
+        found = _data_set(source, choices, Reading(**reading))
     else:
         raise unknown("file or data set", source, NAMES)
     for doubt in found.doubts:
         tell(f"Warning: {doubt}")
     account = _account(source, found)
+    if is_file:
+        _check_needs(models, found.measures, account)
     if not returns:
         return found.measures, models, account
-    daily = read_returns(returns, day_numbers=choices.day_numbers, **reading)
+    beside = {**reading, "is_side_file": True, "day_numbers": choices.day_numbers}
+    daily = read_returns(returns, **beside)
     if choices.shift_days and not found.measures.dates.isin(daily.index).all():
-        daily = read_returns(
-            returns, day_numbers=choices.day_numbers, shift_days=choices.shift_days, **reading
-        )
+        daily = read_returns(returns, shift_days=choices.shift_days, **beside)
         account += f"\n  The dates of {returns} are moved too"
     return found.measures.with_returns(daily), models, account
 
 
-def choices_of(assets: str | None, **flags: Any) -> Choices:
-    column = flags.pop("column")
-    flags["column"] = column[-1] if column else None
-    return Choices(assets=[name.strip() for name in assets.split(",")] if assets else None, **flags)
+def _check_needs(models: dict[str, Model], measures: Measures, account: str) -> None:
+    """A file may hold the measure under a header that is not known. The account lists those."""
+    for name, model in models.items():
+        needs = [need for need in model.needs if need not in ("matrices", "returns", "weight_se")]
+        if lacking := [need for need in needs if not measures.has(need)]:
+            flags = " ".join(f"--column {need}=HEADER" for need in lacking)
+            raise InputError(
+                f"{name} needs the measure {' and '.join(lacking)}, but the data hold only "
+                f"{', '.join(measures.values)}. If the file has it under another header, pass "
+                f"{flags}. Otherwise add it, or drop {name}.\n{account}"
+            )
 
 
-def _data_set(name: str, choices: Choices) -> Understood:
+def choices_of(assets: str | None, column: list[str] | None, **flags: Any) -> Choices:
+    names = [name.strip() for name in assets.split(",")] if assets else None
+    return Choices(assets=names, columns=column, **flags)
+
+
+def _data_set(name: str, choices: Choices, reading: Reading) -> Understood:
+    if reading.where:
+        raise InputError(f"--where is for files. Leave it out for {name}; --assets chooses some.")
     if choices.values == "volatilities" or choices.shift_days:
         raise InputError(f"--values and --shift-days are for files. Leave them out for {name}.")
     measures = as_measures(load(name, choices.assets), choices.ragged)
+    choices = choices.among(measures.values)
+    if "returns" in choices.mapped:
+        raise InputError(f"No measure of {name} holds returns. Give them with --returns FILE.")
+    mapped = {ours: measures._get(theirs) for ours, theirs in choices.mapped.items()}
+    measures = measures.with_values(**mapped) if mapped else measures
     if column := choices.column:
         measures = replace(measures, values={column: measures._get(column), **measures.values})
     return Understood(measures, "a public data set", measures.primary)

@@ -1,7 +1,7 @@
 """Measures files, returns files and groups files."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -13,15 +13,19 @@ import pandas as pd
 from realcov.core.daily import Data, Measures, as_measures
 from realcov.errors import InputError, ResultWarning, expect
 from realcov.io import headers
+from realcov.io.daily import words
 from realcov.io.daily.arrays import understand_workspace
 from realcov.io.daily.checks import doubts_of_days
-from realcov.io.daily.choices import Choices, Understood
+from realcov.io.daily.choices import Choices, Understood, also_read
 from realcov.io.daily.days import find_days
+from realcov.io.daily.labels import choice_among_repeats, without_fixed
+from realcov.io.daily.sheet import Sheet
 from realcov.io.daily.tables import KEYS, required, understand_table
 from realcov.io.daily.workspace import Workspace, read_workspace
 from realcov.io.formats import Source, read_table
 from realcov.io.reading import Reading
 from realcov.io.tables import Table
+from realcov.io.where import conditions, holds_labels, required_rows
 from realcov.io.writing import write_table
 
 
@@ -50,7 +54,7 @@ def read_measures(
     source: Source,
     *,
     assets: Sequence[str] | None = None,
-    column: str | None = None,
+    column: str | Sequence[str] | Mapping[str, str] | None = None,
     stacking: str | None = None,
     values: str | None = None,
     day_numbers: str | None = None,
@@ -70,7 +74,8 @@ def read_measures(
     assets
         Only these, in this order.
     column
-        The measure to forecast, where it is not the first; or the variable that holds it.
+        The measure to forecast, where it is not the first; or the variable that holds it. Other
+        measures are named as in ``["RV", "bp=Bipower"]`` or ``{"rc": "RV", "bp": "Bipower"}``.
     stacking
         ``"columns"`` or ``"rows"`` of the lower triangle, or ``"none"`` for a column of variances
         per asset. By default it is worked out.
@@ -101,7 +106,7 @@ def read_measures(
     """
     choices = Choices(
         assets=assets,
-        column=column,
+        columns=column,
         stacking=stacking,
         values=values,
         day_numbers=day_numbers,
@@ -116,13 +121,15 @@ def read_measures(
 
 def understand(source: Source, choices: Choices, reading: Reading) -> Understood:
     """The measures of any daily file, with an account of how it was read, and the doubts."""
-    held = read_workspace(source, reading) or read_table(source, reading, KEYS)
+    held = read_workspace(source, reading) or _chosen_table(source, reading, KEYS)
+    choices = choices.among(held.names)
     origin = str(held.path) if isinstance(held, Workspace) else held.origin
     try:
         if isinstance(held, Workspace):
             found = understand_workspace(held, choices)
         else:
             found = understand_table(held, choices)
+        found = _under_our_names(found)
         if choices.values == "volatilities":
             found = _squared(found)
     except InputError as error:
@@ -131,8 +138,33 @@ def understand(source: Source, choices: Choices, reading: Reading) -> Understood
         raise InputError(f"{origin}: {error}") from None
     measures = found.measures.select(choices.assets) if choices.assets else found.measures
     measures = as_measures(measures, choices.ragged)
-    doubts = (*found.doubts, *doubts_of_days(measures.dates, choices))
+    unread = [
+        f"{header} is not read as {name}: it has empty cells, or the layout has no place for it."
+        for name, header in choices.mapped.items()
+        if not measures.has(name)
+    ]
+    doubts = (*found.doubts, *unread, *doubts_of_days(measures.dates, choices))
     return replace(found, measures=measures, doubts=doubts)
+
+
+def _chosen_table(source: Source, reading: Reading, required: Collection[str] = ()) -> Table:
+    """The table is chosen before its rows, as the file's other sheets need not have the column."""
+    table = read_table(source, replace(reading, where=None), required)
+    return required_rows(replace(table, reading=reading))
+
+
+def _under_our_names(found: Understood) -> Understood:
+    """Where measures keep their headers, one such as bpv is also known as bp."""
+    values = found.measures.values
+    titles = list(values)
+    places = words.measures_among(titles, 0)
+    known = {name: titles[i] for name, i in places.items() if i and name != "returns"}
+    known = {name: title for name, title in known.items() if not found.measures.has(name)}
+    if not known:
+        return found
+    measures = found.measures.with_values(**{name: values[title] for name, title in known.items()})
+    also = also_read([f"{title} as {name}" for name, title in known.items()])
+    return replace(found, measures=measures, notes=(*found.notes, *also))
 
 
 def _squared(found: Understood) -> Understood:
@@ -171,11 +203,18 @@ def read_returns(
     (5, 2)
     """
     table = _table_of_returns(source, Reading(**reading))
-    days, dated_by, _ = find_days(table, Choices(day_numbers=day_numbers, shift_days=shift_days))
+    choices = Choices(day_numbers=day_numbers, shift_days=shift_days)
+    days, dated_by, _ = find_days(table, choices)
     if days is None or not table.names:
         raise InputError(f"{table.origin}, line 1: found no header with a column of dates.")
     rest = [i for i, name in enumerate(table.names) if name and i not in dated_by]
-    if len(rest) == 2 and (symbol := table.called(headers.SYMBOL)) and days.has_duplicates:
+    sheet = without_fixed(Sheet(table, choices, days, True, rest))
+    if choice := choice_among_repeats(sheet):
+        raise InputError(f"{table.origin}: {choice}")
+    symbol = [i for i in table.called(headers.SYMBOL) if i in sheet.rest]
+    rest = [i for i in sheet.rest if i in symbol or i not in conditions(table)]
+    is_text = bool(symbol) and holds_labels(table, symbol[0])
+    if len(rest) == 2 and symbol and (days.has_duplicates or is_text):
         rest.remove(symbol[0])
         index = pd.MultiIndex.from_arrays([days, np.asarray(table.labels(symbol[0]))])
         if index.has_duplicates:
@@ -191,13 +230,13 @@ def _table_of_returns(source: Source, reading: Reading) -> Table:
     """The file of the matrices may hold the returns too, as its only frame."""
     workspace = read_workspace(source, reading)
     if workspace and len(frames := list(workspace.frames.values())) == 1:
-        return workspace.table(frames[0])
-    return read_table(source, reading)
+        return workspace.chosen_rows(frames[0])
+    return _chosen_table(source, reading)
 
 
 def read_groups(source: Source, **reading: Any) -> dict[str, str]:
     """Read a groups file: ``asset,group``."""
-    table = read_table(source, Reading(**reading), ["asset", "group"])
+    table = read_table(source, Reading(**reading, is_side_file=True), ["asset", "group"])
     assets, groups = map(table.labels, required(table, "asset", "group"))
     if (empty := (assets == "") | (groups == "")).any():
         raise table.error(empty, "the asset or its group is empty. Give both.")

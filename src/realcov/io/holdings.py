@@ -14,7 +14,7 @@ _COLUMNS = ("asset", "weight")
 
 def read_holdings(source: Source, **reading: Any) -> pd.Series:
     """Shares of wealth, by asset."""
-    table = read_table(source, Reading(**reading), _COLUMNS)
+    table = read_table(source, Reading(**reading, is_side_file=True), _COLUMNS)
     found = [table.called({name}) for name in _COLUMNS]
     if any(len(each) != 1 for each in found):
         raise InputError(f"{table.origin}, line 1: the header must be asset,weight.")

@@ -3,10 +3,12 @@
 import codecs
 from collections.abc import Mapping
 from dataclasses import dataclass
+from numbers import Real
 
+import numpy as np
 import psutil
 
-from realcov.errors import InputError
+from realcov.errors import InputError, expect
 from realcov.io.control_groups import room_in_groups
 
 _LIMITS = {"assets": 1_000, "bytes in a line": 10_000_000, "unpacked bytes": 4_000_000_000}
@@ -20,7 +22,8 @@ class Reading:
     decimal: str | None = None
     encoding: str | None = None
     limit_factor: float = 1.0
-    where: Mapping[str, str] | None = None  # only the rows with these values, by column
+    where: Mapping[str, str | float] | None = None  # only the rows with these values, by column
+    is_side_file: bool = False  # `where` holds for it only in the columns that it has
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, "point", "comma"):
@@ -31,6 +34,13 @@ class Reading:
             "".encode(codecs.lookup(self.encoding or "utf-8").name)
         except LookupError:
             raise InputError(f"--encoding {self.encoding} is unknown. Try cp1252.") from None
+        if self.where is not None:
+            expect(
+                self.where, Mapping, "where must map columns to values, as {'Type': 'Trades'} does"
+            )
+            for column, value in self.where.items():
+                expect(column, str, "where must name each column by text, such as 'Type' or '2'")
+                expect(value, str | Real | np.bool_, f"where takes one text or number for {column}")
 
     def check(self, what: str, count: int, origin: object) -> None:
         if count > (limit := _LIMITS[what] * self.limit_factor):

@@ -11,7 +11,7 @@ from realcov._types import Floats
 from realcov.errors import InputError, unknown
 from realcov.io import headers
 from realcov.io.daily import words
-from realcov.io.daily.choices import Choices, Understood, some, unused
+from realcov.io.daily.choices import Choices, Understood, also_read, some, unused
 from realcov.io.daily.days import MADE_UP, days_in, find_days, made_up_days
 from realcov.io.daily.matrices import are_symmetric, as_covariances, numbered
 from realcov.io.daily.tables import KEYS, understand_table
@@ -33,7 +33,7 @@ def understand_workspace(workspace: Workspace, choices: Choices) -> Understood:
     frames = {name: each for name, each in workspace.frames.items() if each.size}
     for frame in frames.values():
         if set(KEYS) <= {headers.key(str(name)) for name in frame.columns}:
-            return understand_table(workspace.table(frame), choices)
+            return understand_table(workspace.chosen_rows(frame), choices)
     numbers = {
         name: array
         for name, array in workspace.arrays.items()
@@ -44,11 +44,17 @@ def understand_workspace(workspace: Workspace, choices: Choices) -> Understood:
         [name for name, each in numbers.items() if each.values.squeeze().ndim == rank]
         for rank in range(4)
     ]
-    name = _chosen(by_rank[3] or list(frames) or by_rank[2], [*frames, *by_rank[2]], choices)
+    mapped = {header.lower() for header in choices.mapped.values()}
+    cubes = [name for name in by_rank[3] if not mapped & {name.lower(), _last(name).lower()}]
+    name = _chosen(
+        cubes or by_rank[3] or list(frames) or by_rank[2], [*frames, *by_rank[2]], choices
+    )
     if name is not None and (choices.column or "").lower() in (name.lower(), _last(name).lower()):
         choices = replace(choices, column=None)
     if name in frames:
-        found, used = understand_table(workspace.table(frames[name]), choices), {name}
+        found, used = understand_table(workspace.chosen_rows(frames[name]), choices), {name}
+    elif workspace.reading.where:
+        raise InputError("it holds arrays, which have no column of labels. Leave out --where.")
     elif name in by_rank[3]:
         found, used = _of_matrices(workspace, name, choices)
     elif name is not None or by_rank[1]:
@@ -108,18 +114,28 @@ def _of_matrices(workspace: Workspace, name: str, choices: Choices) -> tuple[Und
     labels = dict(array.labels) if array.values.ndim == 3 else {}
     dates = _dates(workspace, days, labels.pop(axes[0], None), choices)
     assets = _assets(workspace, size, next(iter(labels.values()), None))
-    measures = as_covariances(
-        matrices,
-        made_up_days(days) if dates is None else dates.values,
-        assets.values,
-        choices.ragged,
-    )
+    every_day = made_up_days(days) if dates is None else dates.values
+    measures = as_covariances(matrices, every_day, assets.values, choices.ragged)
+    also = {ours: _variable(workspace, header) for ours, header in choices.mapped.items()}
+    for ours, other in also.items():
+        if workspace.arrays[other].values.shape != array.values.shape:
+            raise InputError(f"{other} has another shape than {name}. Give {ours} the same.")
+        own = np.moveaxis(_floats(workspace.arrays[other]), axes[0], 0)
+        measures = measures.with_values(**{ours: own[every_day.get_indexer(measures.dates)]})
     if dates is None:
         measures = replace(measures, events={MADE_UP: days, **measures.events})
     layout = f"an array {shape} with the days {_PLACES[axes[0]]}, as those matrices are symmetric"
-    notes = (*(dates.notes if dates else ()), *assets.notes)
-    used = {name, assets.source, dates.source if dates else name}
+    read = also_read([f"{other} as {ours}" for ours, other in also.items()])
+    notes = (*(dates.notes if dates else ()), *assets.notes, *read)
+    used = {name, assets.source, dates.source if dates else name, *also.values()}
     return Understood(measures, layout, name or "rc", notes), used
+
+
+def _variable(workspace: Workspace, given: str) -> str:
+    for name in workspace.arrays:
+        if given.lower() in (name.lower(), _last(name).lower()):
+            return name
+    raise unknown("variable", given, workspace.arrays)
 
 
 def _of_columns(

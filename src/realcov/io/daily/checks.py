@@ -1,5 +1,7 @@
 """Whether a file's numbers could be variances, and its dates trading days."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
 
@@ -15,6 +17,7 @@ _SMOOTH, _AS_A_PRICE = 0.04, 0.015
 _LARGEST_VARIANCE = 0.003  # that is usual in decimal returns: 87% a year
 _LARGEST_IN_PERCENT = 10.0
 _DAILY_VOLATILITY = 0.06  # the largest that is usual in decimal returns
+_OTHER_UNITS = 50  # well below the factors of a year's days and of percent
 _DAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 _PERIODS = {"weeks": (5, 9), "months": (27, 33), "quarters": (85, 95), "years": (360, 370)}
 
@@ -83,6 +86,22 @@ def _why_volatilities(frame: pd.DataFrame, titles: list[str]) -> str:
     if level > _LARGEST_VARIANCE and len(logs) >= 250 and spread < 0.45:
         return "they vary about half as much as realized variances do"
     return ""
+
+
+def doubts_of_parts(
+    frames: Mapping[str, pd.DataFrame], titles: Mapping[str, str]
+) -> tuple[str, ...]:
+    """A bipower variation and a semivariance are about as large as the variance."""
+    doubts = []
+    for name in [each for each in ("bp", "positive", "negative") if each in frames]:
+        ratio = (frames[name] / frames["rc"]).median().median()
+        if ratio > 0 and not 1 / _OTHER_UNITS < ratio < _OTHER_UNITS:
+            doubts.append(
+                f"{titles[name]} is read as {name}, but is typically {ratio:.3g} times "
+                f"{titles['rc']}. Give both as variances in the same units, or name another "
+                f"column with --column {name}=HEADER."
+            )
+    return tuple(doubts)
 
 
 def doubts_of_days(dates: pd.DatetimeIndex, choices: Choices) -> tuple[str, ...]:

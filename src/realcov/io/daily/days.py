@@ -34,6 +34,16 @@ def made_up_days(count: int) -> pd.DatetimeIndex:
 
 
 def find_days(table: Table, choices: Choices) -> Days:
+    """A contract's month or expiry is not the day of its row, nor is an asset called time."""
+    assets = [i for i in table.called({"time", "hora"}) if i and table.kind(i) == "number"]
+    skipped = [*table.called(headers.CONTRACT), *assets]
+    others = [i for i in range(len(table.columns)) if i not in skipped] if skipped else []
+    if others and (days := _find_days(table.select(others), choices)).dates is not None:
+        return days._replace(columns=[others[i] for i in days.columns])
+    return _find_days(table, choices)
+
+
+def _find_days(table: Table, choices: Choices) -> Days:
     parts = [table.called({name}) for name in ("year", "month", "day")]
     times = table.time_columns()
     if all(parts) and not any(table.kind(i) == "stamp" for i in times):

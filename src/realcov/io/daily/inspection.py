@@ -1,6 +1,6 @@
 """How a daily file would be read, for ``realcov inspect``."""
 
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import Any
 
 from realcov.core.dead_assets import dead_assets
@@ -21,6 +21,7 @@ _ROWS = 6
 
 def is_daily(source: Source, reading: Reading) -> bool:
     """Whether a file holds daily values, and not intraday prices."""
+    reading = replace(reading, where=None)
     try:
         if not (workspace := read_workspace(source, reading)):
             return _has_no_clock(read_table(source, reading, KEYS))
@@ -59,8 +60,9 @@ def describe_daily(source: Source, **flags: Any) -> str:
 
     `flags` are the keywords of `read_measures`.
     """
-    own = {each.name: flags.pop(each.name, each.default) for each in fields(Choices)}
-    found = understand(source, Choices(**own), Reading(**flags))
+    own = {each.name: flags.pop(each.name) for each in fields(Choices) if each.name in flags}
+    columns = own.pop("column", None)
+    found = understand(source, Choices(columns=columns, **own), Reading(**flags))
     measures = found.measures
     first = measures.between(end=measures.dates[:_ROWS][-1]).to_frame().head(_ROWS)
     doubts = [f"Warning: {doubt}" for doubt in (*found.doubts, *dead_assets(measures))]

@@ -9,11 +9,12 @@ import pandas as pd
 from realcov.errors import InputError, positions_of
 from realcov.io import headers
 from realcov.io.daily import words
-from realcov.io.daily.checks import check_variances
-from realcov.io.daily.choices import Understood, some, unused
+from realcov.io.daily.checks import check_variances, doubts_of_parts
+from realcov.io.daily.choices import Understood, also_read, some, unused
 from realcov.io.daily.sheet import Sheet, on_common_days
 from realcov.io.daily.unnamed import are_numbered
 from realcov.io.file_names import named_asset
+from realcov.io.where import conditions
 
 _TICKER = re.compile(r"[\w.^=/-]{1,10}")
 _SHORTEST_WORD = 3  # a shorter name of a measure, such as RC or BP, is also a ticker
@@ -24,8 +25,11 @@ def measures_by_headers(sheet: Sheet) -> Understood | None:
     table, symbol = sheet.table, _symbol_column(sheet)
     if table.assets or (variance := _variance_column(sheet, symbol)) is None:
         return None
-    titles = [table.title(i) if i != symbol else "" for i in range(len(table.columns))]
-    columns = words.measures_among(titles, variance)
+    titles = [table.title(i) for i in range(len(table.columns))]
+    mapped = sheet.mapped
+    free = {variance, *sheet.rest} - {symbol, *mapped.values()}
+    known = [title if i in free else "" for i, title in enumerate(titles)]
+    columns = words.measures_among(known, variance) | mapped
     if symbol is None:
         names = np.full(len(sheet.dates), named_asset(table)[0])
         layout = "a row for each day of one asset, as the headers name measures"
@@ -47,7 +51,7 @@ def measures_by_headers(sheet: Sheet) -> Understood | None:
     doubts = list(found.doubts)
     if headers.key(titles[variance]) == "rk":
         doubts += _kernel_or_kurtosis(frames["rc"], others)
-    if symbol is None and (tickers := _tickers_beside(sheet, variance)):
+    if symbol is None and not mapped and (tickers := _tickers_beside(sheet, variance)):
         doubts.append(_ticker_doubt(titles[variance], tickers))
     return replace(found, doubts=tuple(doubts))
 
@@ -60,15 +64,19 @@ def measures_for_each_asset(sheet: Sheet) -> Understood | None:
     elif sheet.choices.stacking or not (parts := _words_and_assets(sheet)):
         return None
     measures = list(dict.fromkeys(word for word, _ in parts.values()))
+    lower = [word.lower() for word in measures]
+    mapped = {name: word.lower() for name, word in sheet.choices.mapped.items()}
+    known = ["" if word.lower() in mapped.values() else word for word in measures]
     if column := sheet.choices.column:
-        lower = [word.lower() for word in measures]
         variance = lower.index(column.lower()) if column.lower() in lower else None
     else:
-        variance = words.variance_among(measures)
+        variance = words.variance_among(known)
     if variance is None:
         return None
     sheet.check_a_row_a_day()
-    chosen = {name: measures[k] for name, k in words.measures_among(measures, variance).items()}
+    places = words.measures_among(known, variance)
+    places |= zip(mapped, positions_of("measure", mapped.values(), lower), strict=True)
+    chosen = {name: measures[k] for name, k in places.items()}
     if old_style:
         chosen, parts = {"rc": "rv"}, {i: ("rv", asset) for i, (_, asset) in parts.items()}
     assets = [asset for word, asset in parts.values() if word == chosen["rc"]]
@@ -92,14 +100,15 @@ def _understood(
     others: list[str],
 ) -> Understood:
     doubts = check_variances(frames["rc"], [titles["rc"]], sheet.choices)
+    is_squared = sheet.choices.values == "volatilities"
+    doubts += doubts_of_parts(frames | {"rc": frames["rc"] ** 2} if is_squared else frames, titles)
     also = [f"{title} as {name}" for name, title in titles.items() if name != "rc"]
-    notes = [f"Also read: {', '.join(also)}"] if also else []
     target = f"{titles['rc']} (--column names another)" if also or others else titles["rc"]
     return Understood(
         on_common_days(frames, sheet.choices.ragged),
         layout,
         target,
-        (*notes, *unused(others)),
+        (*also_read(also), *unused(others)),
         doubts,
     )
 
@@ -109,7 +118,14 @@ def _words_and_assets(sheet: Sheet) -> dict[int, tuple[str, ...]]:
     patterns = (
         r"(?P<word>[^\W_]+)[-_.:| ]+(?P<asset>.+)",
         r"(?P<asset>.+?)[-_.:| ]+(?P<word>[^\W_]+)",
+        r"(?P<word>.+)\|(?P<asset>.+)",
+        r"(?P<asset>.+)\|(?P<word>.+)",
+        r"(?P<asset>[A-Z][A-Z\d.]*)[-_: ]+(?P<word>.+)",
+        r"(?P<word>.+)[_: ](?P<asset>[A-Z][A-Z\d.]*)",
     )
+    named = {
+        word.lower() for word in (sheet.choices.column, *sheet.choices.mapped.values()) if word
+    }
     for pattern in patterns:
         found = {i: re.fullmatch(pattern, title) for i, title in sheet.titles.items()}
         parts = {i: each.group("word", "asset") for i, each in found.items() if each}
@@ -117,7 +133,9 @@ def _words_and_assets(sheet: Sheet) -> dict[int, tuple[str, ...]]:
         is_grid = len(set(parts.values())) == len(found) == len(measures) * len(assets)
         has_levels = bool(sheet.table.assets)
         is_several = len(measures) > 1 and not all(map(words.is_measure, assets))
-        if is_grid and (has_levels or is_several) and any(map(words.is_measure, measures)):
+        is_several &= not any(map(words.is_grid, assets))
+        is_known = any(words.is_measure(word) or word.lower() in named for word in measures)
+        if is_grid and (has_levels or is_several) and is_known:
             return parts
     return {}
 
@@ -126,9 +144,11 @@ def _symbol_column(sheet: Sheet) -> int | None:
     """A column of numbers, such as a permno, holds symbols only where dates or numbers repeat."""
     table, repeats = sheet.table, sheet.dates.has_duplicates
     for i in table.called(headers.SYMBOL):
-        if repeats or table.kind(i) == "text" or all(map(str.isdecimal, table.samples[i])):
+        is_number = all(map(str.isdecimal, table.samples[i]))
+        if i in sheet.rest and (repeats or table.kind(i) == "text" or is_number):
             return i
-    texts = [i for i in sheet.rest if table.kind(i) == "text"] if repeats else []
+    asked = conditions(table)
+    texts = [i for i in sheet.rest if table.kind(i) == "text" and (repeats or i in asked)]
     return texts[0] if len(texts) == 1 else None
 
 
@@ -136,11 +156,13 @@ def _variance_column(sheet: Sheet, symbol: int | None) -> int | None:
     table = sheet.table
     if sheet.choices.column:
         return table.position(sheet.choices.column)
-    columns = [i for i in sheet.named if i != symbol]
+    mapped = sheet.mapped
+    columns = [i for i in sheet.named if i not in (symbol, *mapped.values())]
     titles = [table.title(i) for i in columns]
     at = None if are_numbered(titles) else words.variance_among(titles)
     if at is not None:
-        return None if symbol is None and _is_a_ticker(sheet, columns[at]) else columns[at]
+        is_ticker = symbol is None and not mapped and _is_a_ticker(sheet, columns[at])
+        return None if is_ticker else columns[at]
     is_intraday = symbol is None and len(sheet.dates) > 3 * sheet.dates.nunique()
     is_settled = sheet.choices.stacking or sheet.choices.values
     if is_intraday or (table.called(headers.PRICE) and not is_settled):
@@ -148,9 +170,11 @@ def _variance_column(sheet: Sheet, symbol: int | None) -> int | None:
             "its columns look like prices, not daily measures. Run realcov measure on it, if they "
             "are intraday; or name a column of variances with --column."
         )
-    if symbol is not None and len(columns) != 1:
+    if symbol is None and not mapped:
+        return None
+    if len(columns) != 1:
         raise InputError("which column is the variance? Name it with --column.")
-    return None if symbol is None else columns[0]
+    return columns[0]
 
 
 def _is_a_ticker(sheet: Sheet, variance: int) -> bool:
@@ -176,10 +200,15 @@ def _tickers_beside(sheet: Sheet, variance: int) -> list[str]:
     own = sheet.titles[variance]
     if len(own) >= _SHORTEST_WORD:
         return []
+    titles = list(sheet.titles.values())
+    places = words.measures_among(titles, titles.index(own))
+    signed = [titles[places[name]] for name in ("positive", "negative") if name in places]
+    read = signed if len(signed) == 2 else []  # RSP alone is a ticker
     tickers = [
         title
         for i, title in sheet.titles.items()
         if i != variance and _TICKER.fullmatch(title) and title.islower() == own.islower()
+        if title not in read
         if not words.is_measure(title) or (own == "RC" and len(title) < _SHORTEST_WORD)
         if _are_alike(sheet, i, variance)
     ]

@@ -8,7 +8,7 @@ import pandas as pd
 from realcov.core.daily import Measures
 from realcov.core.ragged import RAGGED
 from realcov.errors import InputError
-from realcov.io.daily.choices import Understood
+from realcov.io.daily.choices import Understood, also_read
 from realcov.io.daily.matrices import check_covariances
 from realcov.io.daily.sheet import Sheet
 from realcov.io.reading import check_room
@@ -46,6 +46,7 @@ def _read(sheet: Sheet, sides: list[int], layout: str, *, is_own: bool = True) -
         raise InputError(f"there are two columns {table.title(columns[again.argmax()])!r}.")
     if sheet.choices.column:
         columns.insert(0, table.position(sheet.choices.column))
+    places = _places(sheet, columns, is_own)
     day, dates = pd.factorize(sheet.dates, sort=True)
     first, second = map(table.labels, sides)
     assets = first.categories.union(second.categories, sort=False)
@@ -63,8 +64,7 @@ def _read(sheet: Sheet, sides: list[int], layout: str, *, is_own: bool = True) -
         )
 
     values = {}
-    for i in dict.fromkeys(columns):
-        name = table.title(i).lower() if is_own or len(set(columns)) > 1 else "rc"
+    for name, i in places.items():
         numbers, own = table.numbers(i), a == b
         has_pairs = not np.isnan(numbers[~own]).all()
         is_absent = np.isnan(numbers) & sheet.choices.ragged  # Measures checks what that leaves
@@ -89,8 +89,22 @@ def _read(sheet: Sheet, sides: list[int], layout: str, *, is_own: bool = True) -
         else:
             held[day[own], a[own]] = numbers[own]
         values[name] = held
+    returns = values.pop("returns") if "returns" in sheet.mapped else None
+    also = [f"{table.title(i)} as {name}" for name, i in sheet.mapped.items()]
     return Understood(
-        Measures(dates, tuple(assets), values, ragged=sheet.choices.ragged),
+        Measures(dates, tuple(assets), values, returns, ragged=sheet.choices.ragged),
         layout,
-        table.title(columns[0]),
+        table.title(next(iter(places.values()))),
+        also_read(also),
     )
+
+
+def _places(sheet: Sheet, columns: list[int], is_own: bool) -> dict[str, int]:
+    """Each measure's column. The first is the one to forecast."""
+    free = [i for i in dict.fromkeys(columns) if i not in sheet.mapped.values()] or columns[:1]
+    if not is_own and len(free) == 1:
+        return {"rc": free[0]} | sheet.mapped
+    places = {sheet.table.title(i).lower(): i for i in free}
+    if sheet.mapped.get(first := next(iter(places)), free[0]) != free[0]:
+        raise InputError(f"the column {first} is the one to forecast. Name another with --column.")
+    return places | sheet.mapped

@@ -34,6 +34,11 @@ class Sheet:
         names, assets = self.table.names, self.table.assets
         return {i: f"{names[i]}|{assets[i]}" if assets else names[i] for i in self.named if names}
 
+    @cached_property
+    def mapped(self) -> dict[str, int]:
+        """The column of each measure that ``--column NAME=HEADER`` names."""
+        return {name: self.table.position(each) for name, each in self.choices.mapped.items()}
+
     def numbers(self, columns: Sequence[int]) -> Floats:
         return np.column_stack([self.table.numbers(i) for i in columns])
 

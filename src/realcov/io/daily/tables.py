@@ -4,12 +4,13 @@ from dataclasses import replace
 
 from realcov.errors import InputError
 from realcov.io import headers
-from realcov.io.daily import blocks, entries, named, pairs, unnamed
+from realcov.io.daily import blocks, entries, labels, named, pairs, unnamed
 from realcov.io.daily.choices import Choices, Understood
 from realcov.io.daily.days import MADE_UP, days_in, find_days, made_up_days
 from realcov.io.daily.record import without_record
 from realcov.io.daily.sheet import Sheet
 from realcov.io.tables import Table
+from realcov.io.where import holds_labels
 
 KEYS = ("date", "asseta", "assetb")
 # Each gives None for a table that is not its own. Those with the stronger evidence come first.
@@ -35,18 +36,36 @@ def required(table: Table, *names: str) -> list[int]:
 
 def understand_table(table: Table, choices: Choices) -> Understood:
     table = without_record(table)
-    keys = required(table, "date", "asset_a", "asset_b") if table.called(KEYS[1:]) else []
+    keys = required(table, "date", "asset_a", "asset_b") if _has_sides(table) else []
     days = days_in(table, keys[0], choices) if keys else find_days(table, choices)
     rest = [i for i in range(len(table.columns)) if i not in days.columns]
     is_dated = days.dates is not None
     dates = made_up_days(len(table.lines)) if days.dates is None else days.dates
-    sheet = Sheet(table, choices, dates, is_dated, rest)
-    if keys:
-        found = pairs.own_pairs(sheet, keys[1:])
-    else:
-        recognized = (layout(sheet) for layout in _LAYOUTS)
-        found = next(filter(None, recognized), None) or unnamed.by_the_numbers(sheet)
+    sheet = labels.without_fixed(Sheet(table, choices, dates, is_dated, rest))
+    try:
+        found = _by_layout(sheet, keys[1:])
+    except InputError as error:
+        if not (choice := labels.choice_among_repeats(sheet)):
+            raise
+        cause = str(error).removeprefix(table.origin).lstrip(",: ").partition(". ")[0].rstrip(".?")
+        raise InputError(f"{choice} Read whole, it is refused ({cause}).") from None
+    found = labels.with_labels_noticed(sheet, found)
     measures = found.measures
     if not is_dated:
         measures = replace(measures, events={MADE_UP: len(measures.dates), **measures.events})
     return replace(found, measures=measures, notes=(*days.notes, *found.notes, *table.remarks))
+
+
+def _has_sides(table: Table) -> bool:
+    """Not so where asset_a is an asset, whose column holds its variances."""
+    sides = table.called(KEYS[1:])
+    if len(sides) == 2 and table.samples[sides[0]][:1] == table.samples[sides[1]][:1]:
+        return True
+    return any(not table.samples[i] or holds_labels(table, i) for i in sides)
+
+
+def _by_layout(sheet: Sheet, sides: list[int]) -> Understood:
+    if sides:
+        return pairs.own_pairs(sheet, sides)
+    recognized = (layout(sheet) for layout in _LAYOUTS)
+    return next(filter(None, recognized), None) or unnamed.by_the_numbers(sheet)

@@ -2,19 +2,28 @@
 
 import re
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from realcov.io.headers import key
 
 # The preferred name first.
 _VARIANCE = ("rc", "rv", "rv5", "rv5ss", "rv10", "realizedvariance", "variance", "rkparzen", "rk")
-_OTHERS = {
-    "bp": ("bp", "bpv", "bv"),
-    "rq": ("rq",),
-    "positive": ("positive", "rvp"),
-    "negative": ("negative", "rvn", "rsv"),
-    "returns": ("opentoclose", "r", "ret", "return", "returns"),
+_RETURNS = ("opentoclose", "r", "ret", "return", "returns")
+_SEMI = "(?:rv|rs|rsv|sv|rsc|rscov|semi(?:co)?var(?:iance|iation)?s?|variance|variation)"
+_UP = "(?:positive|pos|plus|upside|upward|up|good)"
+_DOWN = "(?:negative|neg|minus|downside|downward|down|bad)"
+# Each measure's header, without its grid and the word "realized".
+_SPELLINGS = {
+    "rc": "rv|rk|kernel|variance(?:rv)?",
+    "bp": "r?(?:bp|bpv|bv|bpvar|bpcov)|r?bipower(?:(?:co)?var(?:iation|iance)?)?(?:bp|bpv|bv)?",
+    "rq": "rq|rquar|(?:rq)?quarticity(?:rq)?",
+    "positive": f"positive|{_SEMI}(?:{_UP}|p)|{_UP}{_SEMI}|psv",
+    "negative": f"negative|{_SEMI}(?:{_DOWN}|n)|{_DOWN}{_SEMI}|nsv|rsv|rsm|semivariance",
 }
 _GRID = r"\d+(?:min|sec|m|s)?"
+_UNIT = r"min(?:ute)?s?|sec(?:ond)?s?|m(?![a-z])|s(?![a-z])"
+_SUBSAMPLED = re.compile(rf"(?:using\d+(?:{_UNIT}))?subsampl(?:es|ed|ing)|ss$")
+_SIGN = re.compile(r"(?<=[A-Za-z\d])[\s_^({]*([-+−⁺⁻])(?![A-Za-z\d])")
 _ON_A_GRID = re.compile(rf"(?:rv|rk)({_GRID})")
 _ANY_MEASURE = re.compile(
     r"(log|ln|sqrt|lag|med|min|ts|ms|tr|pa|t|c|r)?"
@@ -34,13 +43,49 @@ _VOLATILITY = re.compile(
 )
 
 
+class Spelling(NamedTuple):
+    """What a header says."""
+
+    measure: str  # our name for it; empty if it is none that we use
+    grid: str  # in minutes, or as 30s
+    is_subsampled: bool
+
+
+def _key(header: str) -> str:
+    """With a sign spelt out, so that RV+ is not RV."""
+    return key(_SIGN.sub(lambda sign: " plus" if sign[1] in "+⁺" else " minus", header))
+
+
+def spelling(header: str) -> Spelling:
+    text, count = _SUBSAMPLED.subn("", _key(header))
+    text = re.sub("^daily|reali[sz]ed", "", text)
+    grid = ""
+    if found := re.search(rf"(\d+)({_UNIT})?", text):
+        grid = found[1] + ("s" if (found[2] or "").startswith("s") else "")
+        text = text.replace(found[0], "", 1)
+    measure = next((name for name, each in _SPELLINGS.items() if re.fullmatch(each, text)), "")
+    return Spelling(measure, grid, bool(count))
+
+
+def is_grid(word: str) -> bool:
+    """As 5min is, or ss for subsampled, which name no asset."""
+    return word == "ss" or bool(re.fullmatch(r"\d+(min(ute)?s?|sec(ond)?s?)(ss)?", key(word)))
+
+
+def _is_in_words(header: str) -> bool:
+    """Whether it names a measure at a length that no ticker has."""
+    return len(re.sub(r"\d", "", _key(header))) > 5 and bool(spelling(header).measure)
+
+
 def is_measure(header: str) -> bool:
     """Whether a header could name a measure, whether or not we use it."""
-    return bool(_ANY_MEASURE.fullmatch(key(header)))
+    return bool(_ANY_MEASURE.fullmatch(_key(header))) or _is_in_words(header)
 
 
 def is_no_asset(header: str) -> bool:
     """Whether a header names a measure that no ticker is spelt like. COV was one."""
+    if _is_in_words(header) and spelling(header).measure != "rc":
+        return True
     return header != "COV" and bool(_NO_VARIANCE.fullmatch(key(header)))
 
 
@@ -53,22 +98,48 @@ def is_volatility(header: str) -> bool:
 
 
 def variance_among(headers: Sequence[str]) -> int | None:
-    keys = [key(header) for header in headers]
+    keys = [_key(header) for header in headers]
     if known := [keys.index(name) for name in _VARIANCE if name in keys]:
         return known[0]
     gridded = [i for i, each in enumerate(keys) if _ON_A_GRID.fullmatch(each)]
-    has_others = any(is_measure(each) for i, each in enumerate(keys) if i not in gridded)
-    five = [i for i in gridded if keys[i][2:] in ("5min", "5m")]
-    return [*five, *gridded][0] if gridded and has_others else None
+    worded = [i for i, each in enumerate(keys) if "reali" in each]
+    found = gridded or [i for i in worded if spelling(headers[i]).measure == "rc"]
+    has_others = any(is_measure(each) for i, each in enumerate(headers) if i not in found)
+    is_timed = len(found) > 1 and not gridded and "min" in keys[found[0]]
+    if not (found and (has_others or is_timed)):
+        return None
+    return min(found, key=lambda i: ("kernel" in keys[i], spelling(headers[i]).grid != "5"))
 
 
 def measures_among(headers: Sequence[str], variance: int) -> dict[str, int]:
     """Our name for each header that we use. RQ5 goes with RV5, and not with RV1."""
-    keys = [key(header) for header in headers]
-    grid = re.search(rf"{_GRID}$", keys[variance])
+    spellings = [spelling(header) for header in headers]
+    own = spellings[variance]
+    taken = {each.grid for each in spellings if each.measure == "rc"}
     found = {"rc": variance}
-    for ours, theirs in _OTHERS.items():
-        on_the_grid = [name + grid[0] for name in theirs] if grid and ours != "returns" else []
-        if places := [keys.index(name) for name in [*on_the_grid, *theirs] if name in keys]:
-            found[ours] = places[0]
+    for name in list(_SPELLINGS)[1:]:
+        places = [i for i, each in enumerate(spellings) if each.measure == name]
+        fitting = [i for i in places if spellings[i].grid in (own.grid, "")]
+        if not own.grid and len(places) == 1 and spellings[places[0]].grid not in taken:
+            fitting = places  # only this header says which grid the file is on
+        ranks = {
+            i: (
+                spellings[i].grid != own.grid,
+                spellings[i].is_subsampled != (own.is_subsampled and bool(spellings[i].grid)),
+                _preference(headers[i], name),
+            )
+            for i in fitting
+        }
+        if ranks:
+            found[name] = min(ranks, key=ranks.__getitem__)
+    keys = [key(header) for header in headers]
+    if returns := [keys.index(name) for name in _RETURNS if name in keys]:
+        found["returns"] = returns[0]
     return found
+
+
+def _preference(header: str, name: str) -> int:
+    """Our own name first, and the surest abbreviations next."""
+    order = (name, "bpv", "bv", "rvp", "rvn", "rsv")
+    letters = re.sub(r"\d.*", "", key(header))
+    return order.index(letters) if letters in order else len(order)

@@ -18,6 +18,7 @@ from realcov.io.r_files import as_frame, r_objects
 from realcov.io.reading import Reading
 from realcov.io.tables import Table
 from realcov.io.unpacking import streams
+from realcov.io.where import required_rows
 
 _FORMATS = ("numpy", "matlab", "rda", "rds")
 
@@ -36,8 +37,18 @@ class Workspace:
     closed: list[str] = field(default_factory=list)  # objects that cannot be opened
 
     def table(self, frame: pd.DataFrame) -> Table:
-        table = read_table(frame, self.reading)
+        """With all its rows."""
+        table = read_table(frame, replace(self.reading, where=None))
         return replace(table, origin=str(self.path), file_name=f"{_stem(self.path.name)}.part")
+
+    def chosen_rows(self, frame: pd.DataFrame) -> Table:
+        return required_rows(replace(self.table(frame), reading=self.reading))
+
+    @property
+    def names(self) -> list[str]:
+        """Of its variables, and of its frames' columns."""
+        columns = [str(name) for frame in self.frames.values() for name in frame.columns]
+        return [*self.arrays, *self.frames, *columns]
 
     def add(self, name: str, found: Any) -> None:
         """The members of a struct or a list are variables, unless all are matrices of one size."""
