@@ -118,3 +118,13 @@ def test_a_backtest_counts_parts_of_days_once_and_a_function_sees_no_later_one(w
     assert study.events.empty
     assert (seen[0], seen[-1]) == (0, 3)
     assert run_backtest(study.measures.select(["SIM2"]), "rw").measures.events[PART_DAYS] == 2
+
+
+def test_a_part_of_a_day_goes_from_the_prices_to_the_forecast_and_the_study():
+    prices = realcov.simulate_market(2, 60).prices
+    last = prices.index[-1].normalize()
+    measures = realcov.measure(prices[prices.index < last + np.timedelta64(11, "h")])
+    with pytest.warns(ResultWarning, match=rf"{last:%Y-%m-%d} \(SIM1 2\d%, SIM2 2\d%\)"):
+        forecast(measures, "ewma")
+    events = run_backtest(measures, ["ewma", "rw"]).measures.events
+    assert [count for event, count in events.items() if PART_DAYS in event] == [1]

@@ -7,7 +7,7 @@ import pandas as pd
 from realcov.core.daily import Measures
 from realcov.io.daily.choices import some
 
-PART_DAYS = "days on which some asset's prices cover only a part of the session"
+PART_DAYS = "days whose prices cover only a part of the session"
 _RECENT = 22  # the days of a HAR's lags, which also hold three quarters of an EWMA's weight
 _NAMED = 5
 
@@ -46,7 +46,8 @@ def recent_part_days(measures: Measures) -> list[str]:
 def with_part_days_counted(measures: Measures) -> Measures:
     """They are events of the data, and so count once for all the models."""
     count = len(_parts(measures))
-    if count == measures.events.get(PART_DAYS, 0):
+    is_named = any(event.startswith(f"{PART_DAYS} (") for event in measures.events)  # by `measure`
+    if is_named or count == measures.events.get(PART_DAYS, 0):
         return measures
     events = {event: n for event, n in measures.events.items() if event != PART_DAYS}
     if count:
