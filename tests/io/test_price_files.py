@@ -120,7 +120,7 @@ def test_binance_klines(tmp_path, unit):
 def test_a_market_that_never_closes_keeps_its_weekend():
     times = pd.date_range("2024-03-08", periods=3 * 288, freq="5min", tz="UTC")
     ours = measure(pd.Series(np.exp(1e-3 * np.arange(len(times))), times, name="BTC"))
-    assert_allclose(ours.diagonal()[:, 0], [287e-6] * 3)
+    assert_allclose(ours.diagonal()[:, 0], [288e-6, 288e-6, 287e-6])
 
 
 def test_stooq_stamps_are_warsaw_time(tmp_path):

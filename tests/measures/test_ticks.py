@@ -46,6 +46,8 @@ def test_a_half_day_is_flagged_and_not_padded():
     assert list(sampled(prices, exchange="XNYS").counts) == [42]
     assert measure(prices, exchange="XNYS").events == {
         "prices outside trading hours, dropped": 80,
+        "days of trading dropped, as the calendar lacks them (2023-11-23 09:30-16:00); to measure "
+        "them, give --session 09:30-16:00": 1,
         "short days (2023-11-24 with 42 returns, a half day)": 1,
     }
 
