@@ -5,7 +5,8 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from realcov import InputError, measure
+from realcov import InputError, clean_prices, measure, read_prices, sample_returns
+from realcov.measures.cleaning import continued
 
 NEVER_CLOSED = [
     {"exchange": "24/7"},
@@ -85,6 +86,25 @@ def test_a_day_needs_only_its_own_prices_and_the_one_at_its_edge():
     assert list(alone.dates.day) == [5]
     for name in ("rc", "hy"):
         assert_allclose(alone.matrices(name)[0], whole.matrices(name)[1])
+
+
+def after(stored, new, **options):
+    close = stored.index[-1].tz_localize(options.get("tz")).value, stored.iloc[-1]
+    return continued(clean_prices(read_prices(new, **options), all_rules=False), {"A": close})
+
+
+@pytest.mark.parametrize("options", NEVER_CLOSED)
+def test_a_day_goes_on_from_a_stored_close(options):
+    prices = trades(5000)
+    ours = sample_returns(after(prices["2024-03-04"], prices["2024-03-05"], **options))
+    whole = sample_returns(clean_prices(read_prices(prices, **options), all_rules=False))
+    assert_allclose(ours.values[0], whole.values[1])
+
+
+def test_a_stored_day_that_lacks_its_edge_is_named():
+    prices = hourly("2024-03-04", "2024-03-06")
+    (warning,) = after(prices["2024-03-04"], prices["2024-03-05"]).raw.warnings
+    assert "A on 2024-03-04" in warning
 
 
 @pytest.mark.parametrize("columns", [["close"], ["open", "close"]])

@@ -196,7 +196,7 @@ def _whole_days(
     start: pd.Timestamp, end: pd.Timestamp, zone: str | None, day_starts: pd.Timedelta
 ) -> Sessions:
     lead = -day_starts % _DAY
-    days = pd.date_range(start, end + (2 if lead else 1) * _DAY, unit="ns")
+    days = pd.date_range(start - _DAY, end + (2 if lead else 1) * _DAY, unit="ns")
     edges = instants(days - lead, zone)
     closes = edges[1:] - 1
     return Sessions(days[:-1], edges[:-1], closes, closes, closes, np.zeros(len(closes), bool))

@@ -73,7 +73,7 @@ def _on_lacked_days(own: Activity, sessions: Sessions, lacked: Sessions, midnigh
     """Trading at any time of the day; or in the usual hours, if another day's may run into it."""
     is_apart = np.full(len(lacked.dates), not sessions.touch.any())
     for midnight in midnights:
-        is_apart &= own.count(midnight - HOUR, midnight + HOUR) == 0
+        is_apart &= own.between(midnight - HOUR, midnight + HOUR) == 0
     # An instant that such a day shares with a session is the session's.
     starts = np.where(is_apart, midnights.starts, lacked.opens) + 1
     ends = np.where(is_apart, midnights.ends, lacked.closes) - 1

@@ -35,7 +35,7 @@ class Activity(NamedTuple):
     rates: Floats  # a nanosecond, and 0 for a session without any
     bar: int  # the length of its bars, or 0
 
-    def count(self, starts: Ints, ends: Ints) -> Ints:
+    def between(self, starts: Ints, ends: Ints) -> Ints:
         return np.searchsorted(self.changes, ends, "right") - np.searchsorted(self.changes, starts)
 
 
@@ -44,7 +44,7 @@ def activities(prices: Prices, sessions: Sessions) -> Iterator[Activity]:
     for asset, ticks in prices.ticks.items():
         bar = pd.Timedelta(prices.bars.get(asset, "0s").partition("/")[0]).value
         own = Activity(_changes(ticks), np.zeros(0), bar)
-        yield own._replace(rates=own.count(sessions.opens, sessions.closes) / lengths.clip(1))
+        yield own._replace(rates=own.between(sessions.opens, sessions.closes) / lengths.clip(1))
 
 
 def _changes(ticks: Ticks) -> Ints:
@@ -91,7 +91,7 @@ def day_of_trading(own: Activity, sessions: Sessions, starts: Ints, ends: Ints) 
     spans = spans._replace(starts=np.maximum(spans.starts, _floor(starts)))
     active = own.rates > 0
     rates = np.interp(starts, sessions.opens[active], own.rates[active]) if active.any() else 0
-    traded = own.count(starts, ends) >= np.maximum(rates * _SHORTEST_DAY, _LEAST_CHANGES)
+    traded = own.between(starts, ends) >= np.maximum(rates * _SHORTEST_DAY, _LEAST_CHANGES)
     traded &= spans.ends - spans.starts >= _LEAST_RUN
     return Spans(*np.where(traded, spans, no_spans(len(starts))))
 
@@ -116,15 +116,15 @@ def overruns(own: Activity, sessions: Sessions) -> Overruns:
     changes = own.changes
     least = _least_changes(own)
     if own.bar:  # a bar's change came at any time since its start, and its open is no change
-        at_open = own.count(sessions.opens, sessions.opens) > 0
+        at_open = own.between(sessions.opens, sessions.opens) > 0
         changes = np.delete(changes, np.searchsorted(changes, sessions.opens[at_open])) - own.bar
     nights = np.r_[_WEEK, sessions.opens[1:] - sessions.closes[:-1], _WEEK]
     early = _overrun(own._replace(changes=-changes[::-1]), -sessions.opens, nights[:-1], least)
     late = _overrun(own, sessions.closes, nights[1:], least)
     middle = (sessions.pauses + sessions.resumes) // 2
     in_half = np.maximum(own.rates * (middle - sessions.pauses - _AUCTION), least) / 2
-    in_lunch = own.count(sessions.pauses + _AUCTION + 1, middle) >= in_half
-    in_lunch &= own.count(middle + 1, sessions.resumes - _AUCTION) >= in_half
+    in_lunch = own.between(sessions.pauses + _AUCTION + 1, middle) >= in_half
+    in_lunch &= own.between(middle + 1, sessions.resumes - _AUCTION) >= in_half
     traded = own.rates > 0
     return Overruns(traded, early, late, in_lunch & traded)
 
@@ -151,11 +151,11 @@ def _overrun(own: Activity, edges: Ints, nights: Ints, least: int) -> Overrun:
     is_reached = traded & (np.abs(nearby - edges) <= pause)
     ends = np.minimum(ends_of_runs[np.searchsorted(ends_of_runs, nearby)], edges + nights)
     lengths = ends - edges
-    count = own.count(edges + _AUCTION + 1, ends)
+    count = own.between(edges + _AUCTION + 1, ends)
     is_steady = is_reached & (lengths >= _LEAST_RUN) & (count >= least)
     is_steady &= count >= own.rates * (lengths - _AUCTION) / 2
     # Where most days around it have thin trading at that time, a busy one is chance.
-    later = own.count(edges + _AUCTION + 1, edges + np.minimum(nights, _LONGEST_CHANGE))
+    later = own.between(edges + _AUCTION + 1, edges + np.minimum(nights, _LONGEST_CHANGE))
     is_thin = traded & ~is_steady & (later > 0)
     is_steady &= _around(is_steady) >= _around(is_thin)
     stopped = is_reached & (lengths <= max(_AUCTION, own.bar))
@@ -164,7 +164,7 @@ def _overrun(own: Activity, edges: Ints, nights: Ints, least: int) -> Overrun:
 
 def _around(marks: Bools) -> Ints:
     """How many are set, of each day and the four on each side."""
-    return np.convolve(marks, np.ones(9, int))[4:-4]
+    return np.convolve(marks.astype(np.int64), np.ones(9, np.int64))[4:-4]
 
 
 def of_the_market(assets: list[Overruns]) -> Overruns:

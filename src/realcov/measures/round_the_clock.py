@@ -60,6 +60,28 @@ def with_edge_prices(
     return joined, len(source)
 
 
+def after_stored_close(
+    ticks: Ticks, close: tuple[int, float], sessions: Sessions, raw: Prices
+) -> tuple[Ticks, bool]:
+    """Cleaned `ticks` whose first day starts from the time and price at which the day before ended.
+
+    The flag is set if that day ended too soon: its price at the edge is the first of `ticks`.
+    """
+    time, price = close
+    starts = sessions.edges(ticks.times)
+    day = int(np.argmax(np.diff(starts) > 0))
+    if starts[day + 1] < 2 or day == 0 or not sessions.touch[day - 1]:
+        return ticks, False
+    edge = sessions.opens[day]
+    first = ticks.times[0]
+    steps = _steps(ticks.times, starts[[day]], starts[[day + 1]])
+    if time >= edge or not _is_no_close(first - time, steps, never_rests(raw.exchange))[0]:
+        return ticks, False
+    if first <= edge + 1:
+        return ticks, bool(not raw.bars and time < edge - _JITTER)
+    return Ticks(np.r_[edge, ticks.times], np.r_[price, ticks.prices]), False
+
+
 def _steps(times: Ints, starts: Ints, stops: Ints) -> Ints:
     """A row for each start, with the first few steps between stamps before its stop, then zeros."""
     rows = np.minimum(starts[:, None] + np.arange(_NEARBY + 1), stops[:, None] - 1)
