@@ -103,6 +103,12 @@ def test_estimators_are_not_taken_for_assets_in_silence(make, saved, column, nam
     assert_same(read_measures(path, assets=truth.assets), truth)
 
 
+def test_names_under_an_unknown_header_get_a_note(cli, truth, saved):
+    path = saved(long(truth).rename(columns={"symbol": "Art"}), index=False)
+    assert_same(read_measures(path), truth)
+    assert "--where Art=AAA" in cli("inspect", path)[1]
+
+
 def test_estimators_that_follow_one_another_are_doubted(truth, saved):
     frame = long(truth).assign(Type=["trades"] * 30 + ["quotes"] * 60)
     with pytest.warns(ResultWarning, match="follow one another") as doubts:
@@ -202,7 +208,7 @@ def test_side_files_need_not_have_the_column(cli, market, measures, tmp_path, mo
         assert "1,320 with Type=trades, as --where says; not the 1,320 with quotes" in told
 
 
-def test_other_sheets_and_variables_need_not_have_it(truth, tmp_path):
+def test_a_table_among_arrays_has_rows_to_choose(truth, tmp_path):
     rows = long(truth).to_records(index=False, column_dtypes={"symbol": "U3"})
     np.savez(tmp_path / "m.npz", rows=rows, other=np.ones(4))
     assert read_measures(tmp_path / "m.npz", where={"symbol": "CCC"}).assets == ("CCC",)

@@ -72,7 +72,8 @@ def _named_columns(given: Columns, known: set[str]) -> Iterator[tuple[str, str]]
             expect(header, str, need)
             yield _measure(str(word)), header
         return
-    for text in given if isinstance(given, list | tuple) else [given] if given else []:
+    texts = given if isinstance(given, Sequence) and not isinstance(given, str) else [given]
+    for text in filter(None, texts):
         expect(text, str, need)
         word, _, header = (part.strip() for part in text.partition("="))
         is_header = not header or text.strip().casefold() in known

@@ -18,6 +18,8 @@ _ESTIMATOR = re.compile(
     r"(type|kind|estimator|method|measure|metric|statistic|variable|variant|freq|frequency"
     r"|sampling|interval|grid)(name|id|code)?"
 )
+_SIDES = {"asseta", "assetb"}
+_DAYS = 3  # in a series, at least and on average
 _MOST = 20  # columns of labels that are looked at
 
 
@@ -48,49 +50,63 @@ def choice_among_repeats(sheet: Sheet) -> str:
             groups = finer
     if not telling:
         return ""
-    told = " and ".join(f"{sheet.table.title(i)} ({listed(_values(sheet, i))})" for i in telling)
+    told = " and ".join(_with_values(sheet, i) for i in telling)
     flags = _flags(sheet, telling)
     return f"a day has several series, told apart by {told}. Choose one, as in {flags}."
 
 
 def with_labels_noticed(sheet: Sheet, found: Understood) -> Understood:
-    """With a doubt of estimators that are read as one or as assets, and a note of contracts."""
+    """With a doubt or a note where labels were taken for assets, or their series read as one."""
     labels = _label_columns(sheet)
     labels = [i for i in labels if sheet.table.kind(i) != "number" or _is_known(sheet, i)]
-    labels = [i for i in labels if _key(sheet, i) not in ("asseta", "assetb")]
-    if not labels:
+    if not (others := [i for i in labels if _key(sheet, i) not in headers.SYMBOL | _SIDES]):
         return found
     assets = set(found.measures.assets)
     names = [i for i in labels if assets <= set(_values(sheet, i))]
     series = _groups(sheet, np.zeros(len(sheet.dates), int), names)
-    notes, doubts = list(found.notes), list(found.doubts)
-    for i in labels:
-        title, values = sheet.table.title(i), _values(sheet, i)
-        if not 1 < len(values) <= len(series) / 2:
+    for i in others:
+        if not 1 < len(_values(sheet, i)) <= len(series) / 2:
             continue
-        is_estimator = _names_estimators(sheet, i)
-        cure = f"keep one, as in {_flags(sheet, [i])}"
-        if i in names:
-            is_lossy = _is_contract(sheet, i) and len(found.measures.dates) < sheet.dates.nunique()
-            if (is_estimator or is_lossy) and not sheet.choices.assets:
-                doubts.append(
-                    f"The values of {title} ({listed(values)}) are taken for assets. If they are "
-                    f"series of one asset, {cure}; if not, name them with --assets."
-                )
-        elif _follow_one_another(sheet, i, series):
-            told = (
-                f"The series of {title} ({listed(values)}) follow one another, and are read as one"
-            )
-            if is_estimator:
-                doubts.append(f"{told}. If they differ, {cure}; if not, remove that column.")
-            else:
-                notes.append(f"{told}; or {cure}")
-        elif is_estimator and _changes(sheet, i, series) and not _may_be_of_days(sheet, i):
-            doubts.append(
-                f"{title} changes from day to day ({listed(values)}), and all are read as one "
-                f"series. If they differ, {cure}; if not, remove that column."
-            )
-    return replace(found, notes=tuple(notes), doubts=tuple(doubts))
+        found = _as_assets(sheet, i, found) if i in names else _as_one(sheet, i, series, found)
+    return found
+
+
+def _as_assets(sheet: Sheet, i: int, found: Understood) -> Understood:
+    if found.measures.has_matrices or sheet.choices.assets:
+        return found
+    told = (
+        f"The values of {_with_values(sheet, i)} are taken for assets. If they are series of one "
+        f"asset, keep one, as in {_flags(sheet, [i])}; if not, name them with --assets."
+    )
+    loses_days = len(found.measures.dates) < sheet.dates.nunique()
+    return _told(
+        found, told, _names_estimators(sheet, i) or (_is_contract(sheet, i) and loses_days)
+    )
+
+
+def _as_one(sheet: Sheet, i: int, series: Ints, found: Understood) -> Understood:
+    """A chain of contracts is the usual series of a future, so only estimators are a doubt."""
+    if not (changes := _changes(sheet, i, series)):
+        return found
+    is_estimator = _names_estimators(sheet, i)
+    never_returns = changes == _groups(sheet, series, [i]).max() - series.max()
+    if never_returns and _DAYS * len(_values(sheet, i)) <= sheet.dates.nunique():
+        how = "follow one another"
+    elif is_estimator and _key(sheet, i) not in ("type", "kind"):  # which a half day has too
+        how = "take turns"
+    else:
+        return found
+    told = (
+        f"The rows of {_with_values(sheet, i)} {how}, and are read as one series. If they are "
+        f"not, keep one, as in {_flags(sheet, [i])}; if they are, that column can go."
+    )
+    return _told(found, told, is_estimator)
+
+
+def _told(found: Understood, told: str, is_doubt: bool) -> Understood:
+    if is_doubt:
+        return replace(found, doubts=(*found.doubts, told))
+    return replace(found, notes=(*found.notes, told))
 
 
 def _label_columns(sheet: Sheet) -> list[int]:
@@ -100,7 +116,7 @@ def _label_columns(sheet: Sheet) -> list[int]:
 def _name_columns(sheet: Sheet, labels: list[int], *, guess_contracts: bool = True) -> list[int]:
     """The columns that name assets: of a pair, of a matrix's rows, or beside named measures."""
     table = sheet.table
-    if sides := [i for i in table.called({"asseta", "assetb"}) if i in labels]:
+    if sides := [i for i in table.called(_SIDES) if i in labels]:
         return sides
     values = {i: set(_values(sheet, i)) for i in labels}
     several = [i for i in labels if len(values[i]) > 1]
@@ -128,16 +144,15 @@ def _values(sheet: Sheet, i: int) -> list[str]:
     return list(sheet.table.labels(i).categories)
 
 
+def _with_values(sheet: Sheet, i: int) -> str:
+    return f"{sheet.table.title(i)} ({listed(_values(sheet, i))})"
+
+
 def _names_estimators(sheet: Sheet, i: int) -> bool:
     if _ESTIMATOR.fullmatch(_key(sheet, i)):
         return True
     is_symbol = _key(sheet, i) in headers.SYMBOL
     return not is_symbol and all(words.spelling(each).measure for each in sheet.table.samples[i])
-
-
-def _may_be_of_days(sheet: Sheet, i: int) -> bool:
-    """A type that comes and goes may be a day's, such as a half day."""
-    return _key(sheet, i) in ("type", "kind")
 
 
 def _is_contract(sheet: Sheet, i: int) -> bool:
@@ -167,11 +182,6 @@ def _changes(sheet: Sheet, i: int, series: Ints) -> int:
     order = np.lexsort([sheet.dates.to_numpy(), series])
     codes = sheet.table.labels(i).codes[order]
     return int(((np.diff(codes) != 0) & (np.diff(series[order]) == 0)).sum())
-
-
-def _follow_one_another(sheet: Sheet, i: int, series: Ints) -> bool:
-    """Whether the label changes within a series, and never comes back."""
-    return bool(0 < _changes(sheet, i, series) == _groups(sheet, series, [i]).max() - series.max())
 
 
 def _flags(sheet: Sheet, columns: list[int]) -> str:
