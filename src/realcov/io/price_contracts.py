@@ -152,7 +152,7 @@ def chain_of(asset: str, ticks: Ticks, column: ContractColumn, as_one: bool) -> 
     firsts = ticks.prices[rows[starts[1:]]]
     if ticks.opens is not None and len(starts) > 1 and not opens_stand_still(ticks):
         opens = ticks.opens[rows[starts[1:]]]
-        firsts = np.where(opens > 0, opens, firsts)
+        firsts = np.where((opens > 0) & (opens < np.inf), opens, firsts)
     gaps = firsts / ticks.prices[rows[starts[1:] - 1]]
     factors = np.r_[np.cumprod(gaps[::-1])[::-1], 1.0]
     return [

@@ -32,12 +32,9 @@ def split_assets(
 
     def read(i: int) -> Floats:
         values = table.numbers(i)
-        if len(rows := marker_rows(values, times, symbols)):
-            asset = f" for {symbols[0][rows[0]]}" if symbols else ""
-            cell = table.columns[i][rows[0]].as_py()
-            markers[f"{cell}{asset} under {table.title(i)!r} in {table.place(rows[0])}"] += len(
-                rows
-            )
+        rows = marker_rows(values, times, symbols)
+        if len(rows):
+            markers[_cell_and_place(table, i, int(rows[0]), symbols)] += len(rows)
             values = values.copy()
             values[rows] = 0  # which cleaning drops
         return values if vendor.scale == 1 else values / vendor.scale
@@ -60,6 +57,11 @@ def split_assets(
     groups = np.split(np.argsort(codes, kind="stable"), np.bincount(codes).cumsum()[:-1])
     for asset, own in zip(symbols[0].categories, groups, strict=True):
         yield asset, int(own[0]), ticks.take(own)
+
+
+def _cell_and_place(table: Table, i: int, row: int, symbols: list[pd.Categorical]) -> str:
+    asset = f" for {symbols[0][row]}" if symbols else ""
+    return f"{table.columns[i][row].as_py()}{asset} under {table.title(i)!r} in {table.place(row)}"
 
 
 def _symbols(table: Table, columns: Sequence[int]) -> pd.Categorical:
