@@ -68,7 +68,7 @@ def _likeness(table: Table, at: list[int]) -> tuple[bool, ...]:
         _is_named_as_time(table, i),
         bool((steps >= 0).all() or (steps <= 0).all()),
         not _says(table, i, "index"),
-        2 * np.count_nonzero(np.abs(steps) == 1) <= len(steps),
+        2 * int(np.sum(np.abs(steps) == 1)) <= len(steps),
         12 <= len(str(wholes[0])) <= 17,  # ids tend to have 10 digits, or 19
     )
 
