@@ -56,14 +56,19 @@ def place_bars(prices: Prices, given: Stamp | None, vendors: Mapping[str, Stamp 
         first = min(bars[asset].times.min() - length for asset, length in lengths.items())
         last = max(bars[asset].times.max() + length for asset, length in lengths.items())
         spells = _spells(first, last, prices)
-        signs = {asset: _signs(np.unique(each.times), spells) for asset, each in bars.items()}
+        # Hours of the user's own may cut the day anywhere, so the calendar's are asked first.
+        known = [spells]
+        if prices.exchange and prices.session:
+            known.insert(0, _spells(first, last, replace(prices, session=None)))
+        has_hours = prices.exchange or prices.session
+        signs = {asset: _best_signs(np.unique(each.times), known) for asset, each in bars.items()}
         together = np.sum(list(signs.values()), axis=0)
         for asset, ticks in bars.items():
             sources = {
                 "as given": given,
-                "as the sessions show": _told(*signs[asset]) if prices.exchange else None,
+                "as the sessions show": _told(*signs[asset]) if has_hours else None,
                 "as the source has them": vendors.get(asset),
-                "as the other assets show": _told(*together) if prices.exchange else None,
+                "as the other assets show": _told(*together) if has_hours else None,
             }
             why, stamp = next(((why, own) for why, own in sources.items() if own), ("", None))
             if stamp is None:
@@ -120,6 +125,11 @@ def _signs(stamps: Ints, spells: _Spells) -> Ints:
     at_start, at_end = stamps == spells.starts[spell], stamps == spells.ends[spell]
     outside = stamps > spells.ends[spell]
     return np.array([len(np.unique(spell[~outside])), at_start.sum(), at_end.sum(), outside.sum()])
+
+
+def _best_signs(stamps: Ints, known: list[_Spells]) -> Ints:
+    signs = [_signs(stamps, spells) for spells in known]
+    return next((each for each in signs if _told(*each)), signs[0])
 
 
 def _told(spells: int, at_start: int, at_end: int, outside: int) -> Stamp | None:
