@@ -17,6 +17,7 @@ HEADERS = [
     "rv5_ss|bv5_ss|rq5_ss|rsp5_ss|rsn5_ss",
     "RV|RBV|RQ|RS+|RS-",
     "RV|BV|RQ|RSP|RSN",
+    "RV5|BV5|RQ5|RS5+|RS5-",
     "RV|BPV|RQ|RV+|RV−",
     "rv_5min|bpv_5min|rq_5min|rs_pos_5min|rs_neg_5min",
     "realised_variance|realised_bipower|quarticity|upside_semivariance|downside_semivariance",

@@ -21,8 +21,8 @@ _SPELLINGS = {
     "negative": f"negative|{_SEMI}(?:{_DOWN}|n)|{_DOWN}{_SEMI}|nsv|rsv|rsm|semivariance",
 }
 _GRID = r"\d+(?:min|sec|m|s)?"
-_UNIT = r"min(?:ute)?s?|sec(?:ond)?s?|m(?![a-z])|s(?![a-z])"
-_SUBSAMPLED = re.compile(rf"(?:using\d+(?:{_UNIT}))?subsampl(?:es|ed|ing)|ss$")
+_UNIT = r"min(?!us)(?:ute)?s?|sec(?:ond)?s?|m(?![a-z])|s(?![a-z])"
+_SUBSAMPLED = re.compile(r"(?:using\d+[a-z]+?)?subsampl(?:es|ed|ing)|ss$")
 _SIGN = re.compile(r"(?<=[A-Za-z\d])[\s_^({]*([-+−⁺⁻])(?![A-Za-z\d])")
 _ON_A_GRID = re.compile(rf"(?:rv|rk)({_GRID})")
 _ANY_MEASURE = re.compile(
