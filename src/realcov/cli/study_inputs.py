@@ -8,7 +8,7 @@ from realcov.cli.terminal import tell
 from realcov.core.daily import Measures, as_measures
 from realcov.datasets.loaders import NAMES, load
 from realcov.errors import InputError, unknown
-from realcov.io.daily.choices import Choices, Understood, some
+from realcov.io.daily.choices import UNUSED, Choices, Understood, some
 from realcov.io.daily_files import read_groups, read_returns, understand
 from realcov.io.reading import Reading
 from realcov.models.base import Model, Output
@@ -62,7 +62,7 @@ def read_inputs(
         tell(f"Warning: {doubt}")
     account = _account(source, found)
     if is_file:
-        _check_needs(models, found.measures, account)
+        _check_needs(models, found)
     if not returns:
         return found.measures, models, account
     beside = {**reading, "is_side_file": True, "day_numbers": choices.day_numbers}
@@ -73,16 +73,17 @@ def read_inputs(
     return found.measures.with_returns(daily), models, account
 
 
-def _check_needs(models: dict[str, Model], measures: Measures, account: str) -> None:
-    """A file may hold the measure under a header that is not known. The account lists those."""
+def _check_needs(models: dict[str, Model], found: Understood) -> None:
+    """A file may hold the measure under a header that is not known."""
     for name, model in models.items():
         needs = [need for need in model.needs if need not in ("matrices", "returns", "weight_se")]
-        if lacking := [need for need in needs if not measures.has(need)]:
+        if lacking := [need for need in needs if not found.measures.has(need)]:
             flags = " ".join(f"--column {need}=HEADER" for need in lacking)
+            spare = "".join(f" {note}." for note in found.notes if note.startswith(UNUSED))
             raise InputError(
                 f"{name} needs the measure {' and '.join(lacking)}, but the data hold only "
-                f"{', '.join(measures.values)}. If the file has it under another header, pass "
-                f"{flags}. Otherwise add it, or drop {name}.\n{account}"
+                f"{', '.join(found.measures.values)}. Add it, or drop {name}; or, if the file has "
+                f"it under another header, pass {flags}.{spare}"
             )
 
 

@@ -18,6 +18,7 @@ MEASURES = (
     *("rc", "bp", "rq", "positive", "negative", "mixed", "jump", "returns", "rc_se", "weight_se"),
     *("tpq", "jump_p", "medrv", "minrv", "rk", "mrc", "rtc", "ts", "rts", "cholcov", "poet", "hy"),
 )
+UNUSED = "Not used"
 _VALID = {
     "stacking": (*STACKINGS, "none"),
     "values": ("variances", "volatilities"),
@@ -116,4 +117,4 @@ def also_read(columns: Sequence[str]) -> tuple[str, ...]:
 
 
 def unused(names: Sequence[str]) -> tuple[str, ...]:
-    return (f"Not used: {some(names)}",) if names else ()
+    return (f"{UNUSED}: {some(names)}",) if names else ()
