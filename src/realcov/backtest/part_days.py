@@ -5,47 +5,39 @@ from dataclasses import replace
 import pandas as pd
 
 from realcov.core.daily import Measures
-from realcov.io.daily.choices import some
+from realcov.io.daily.coverage import PART_DAYS, PartDays, named_part_days
 
-PART_DAYS = "days whose prices cover only a part of the session"
 _RECENT = 22  # the days of a HAR's lags, which also hold three quarters of an EWMA's weight
-_NAMED = 5
 
 
-def _parts(measures: Measures) -> dict[pd.Timestamp, dict[str, float]]:
-    """The shares by day and asset, as far as the measures still hold these."""
-    found: dict[pd.Timestamp, dict[str, float]] = {}
+def _parts(measures: Measures) -> PartDays:
+    """As far as the measures still hold these days and assets."""
     if not measures.part_days:
-        return found
-    present = measures.present
-    columns = {asset: i for i, asset in enumerate(measures.assets)}
-    for (day, asset), share in measures.part_days.items():
-        is_known = asset in columns and day in measures.dates
-        if is_known and present[measures.dates.get_loc(day), columns[asset]]:
-            found.setdefault(day, {})[asset] = share
-    return found
+        return {}
+    present = pd.DataFrame(measures.present, measures.dates, list(measures.assets))
+    return {
+        (day, asset): share
+        for (day, asset), share in measures.part_days.items()
+        if day in present.index and asset in present and present.at[day, asset]
+    }
 
 
 def recent_part_days(measures: Measures) -> list[str]:
     """A warning, if such a day is among the last, which drive a forecast."""
-    parts = _parts(measures)
-    days = [day for day in measures.dates[-_RECENT:] if day in parts]
-    if not days:
+    since = measures.dates[-_RECENT:][0]
+    parts = {key: share for key, share in _parts(measures).items() if key[0] >= since}
+    if not parts:
         return []
-    named = []
-    for day in reversed(days):
-        assets = [f"{asset} {share:.0%}" for asset, share in parts[day].items()]
-        named.append(f"{day:%Y-%m-%d} ({some(assets)})")
     return [
-        f"The forecast rests on days whose prices cover only a part of the session: "
-        f"{some(named, _NAMED)}. Their variances are likely too low, and the forecast with them. "
-        "Measure those days again from all their prices, or remove them."
+        f"The forecast rests on {PART_DAYS}: {named_part_days(parts)}. Their variances are likely "
+        "too low, and the forecast with them. Measure those days again from all their prices, or "
+        "remove them."
     ]
 
 
 def with_part_days_counted(measures: Measures) -> Measures:
     """They are events of the data, and so count once for all the models."""
-    count = len(_parts(measures))
+    count = len({day for day, _ in _parts(measures)})
     is_named = any(event.startswith(f"{PART_DAYS} (") for event in measures.events)  # by `measure`
     if is_named or count == measures.events.get(PART_DAYS, 0):
         return measures

@@ -2,12 +2,12 @@
 
 from collections.abc import Mapping
 
-import numpy as np
 import pandas as pd
 
 from realcov.io.daily.choices import some
 from realcov.io.daily.record import MINUTE, Hours, Record
 
+PART_DAYS = "days whose prices cover only a part of the session"
 _NEIGHBOURS = 41  # days, which follow a change of the market's hours
 _ENOUGH_DAYS = 3  # to tell the usual day, where a calendar could
 _NEARLY_WHOLE = 0.9
@@ -70,11 +70,8 @@ def _limit(usual: pd.DataFrame, longest: pd.DataFrame, share: float) -> pd.DataF
 
 def named_part_days(parts: PartDays, most: int = 5) -> str:
     """The latest first, as those drive a forecast."""
-    days: dict[pd.Timestamp, dict[str, float]] = {}
+    days: dict[pd.Timestamp, list[str]] = {}
     for (day, asset), share in parts.items():
-        days.setdefault(day, {})[asset] = share
-    cases = [
-        f"{day:%Y-%m-%d}: {np.median(list(own.values())):.0%} for {some(list(own), 3)}"
-        for day, own in sorted(days.items(), reverse=True)[:most]
-    ]
-    return "; ".join([*cases, "..."] if len(days) > most else cases)
+        days.setdefault(day, []).append(f"{asset} {share:.0%}")
+    cases = [f"{day:%Y-%m-%d} ({some(days[day], 3)})" for day in sorted(days, reverse=True)]
+    return some(cases, most)
