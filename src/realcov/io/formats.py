@@ -106,12 +106,18 @@ def read_table(source: Source, reading: Reading, required: Collection[str] = ())
     return fitting[0]
 
 
+def read_whole_table(path: Path, reading: Reading, required: Collection[str]) -> Table:
+    """Of a file that is to be written again, and so with its columns of remarks."""
+    return next(_of_file(path, reading, required, None, None, keep_remarks=True))
+
+
 def _of_file(
     path: Path,
     reading: Reading,
     required: Collection[str],
     prices: Collection[str] | None,
     skipped: list[str] | None,
+    keep_remarks: bool = False,
 ) -> Iterator[Table]:
     origin, count, folders = str(path), 0, Path(os.path.abspath(path)).parts[1:-1]  # noqa: PTH100
     try:
@@ -129,7 +135,9 @@ def _of_file(
                 tables = _of_binary(stream, form, reading, required)
             count += len(tables)
             while tables:  # hold no table longer than its reader does
-                yield replace(tables.pop(0), folders=(*folders, *stream.folders)).tidied()
+                yield replace(tables.pop(0), folders=(*folders, *stream.folders)).tidied(
+                    keep_remarks
+                )
     except UnicodeError:
         raise InputError(f"{origin} is garbled, or in another encoding: pass --encoding.") from None
     except Exception as error:  # each parser has errors of its own for a cut or garbled file

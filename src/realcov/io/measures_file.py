@@ -12,7 +12,7 @@ from realcov.errors import InputError
 from realcov.io.daily.choices import Choices
 from realcov.io.daily.record import CLOSE, MADE_WITH, Record, read_record
 from realcov.io.daily.tables import KEYS, required, understand_table
-from realcov.io.formats import read_table
+from realcov.io.formats import read_table, read_whole_table
 from realcov.io.reading import Reading
 from realcov.io.scratch import scratch_folder
 from realcov.io.user_columns import holds_numbers, user_columns
@@ -28,7 +28,7 @@ class Recorded(NamedTuple):
 
 def read_recorded(path: Path, reading: Reading) -> Recorded:
     """As a ragged panel, which it may be."""
-    table = read_table(path, reading, KEYS)
+    table = read_whole_table(path, reading, KEYS)
     try:
         keys = required(table, *_KEYS)
         ours = [

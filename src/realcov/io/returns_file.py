@@ -6,7 +6,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from realcov.errors import InputError
-from realcov.io.formats import read_table
+from realcov.io.formats import read_whole_table
 from realcov.io.reading import Reading
 from realcov.io.user_columns import holds_numbers, user_columns, with_user_columns
 
@@ -17,7 +17,7 @@ class StoredReturns(NamedTuple):
 
 
 def read_stored_returns(path: Path, reading: Reading) -> StoredReturns:
-    table = read_table(path, reading, ["date"])
+    table = read_whole_table(path, reading, ["date"])
     if table.keys[:1] != ["date"]:
         raise InputError(f"{path} is no file of --returns-out, whose first column is date.")
     assets = [i for i in range(1, len(table.columns)) if holds_numbers(table, i)]

@@ -168,12 +168,12 @@ class Table:
         times = self.stamps([i], as_written=True).times
         return pd.DatetimeIndex(times.view("M8[ns]")).normalize()
 
-    def tidied(self) -> "Table":
+    def tidied(self, keep_remarks: bool = False) -> "Table":
         """Without empty rows, a footer, columns of remarks, and empty ones that have no name."""
         filled, kept = np.zeros(len(self.lines), bool), []
         remarks = [i for i in self.called(headers.REMARK) if self.kind(i) != "number"]
         for i, cells in enumerate(self.columns):
-            if i in remarks:
+            if i in remarks and not keep_remarks:
                 continue
             if (named := bool(self.names and self.names[i])) and filled.all():
                 kept.append(i)
