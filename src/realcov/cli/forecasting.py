@@ -99,6 +99,7 @@ def backtest(
     from realcov.cli.given_forecasts import read_given
     from realcov.cli.study_inputs import check_trading, choices_of, read_inputs
     from realcov.evaluation.losses import check_loss
+    from realcov.io.own_files import spare_inputs
 
     asked = {"gross": gross, "turnover": turnover, "cost": cost}
     trading = {name: value for name, value in asked.items() if value is not None}
@@ -106,8 +107,8 @@ def backtest(
     if trading:
         names.append(_WEIGHTS)
     inputs = [source, returns, groups, *(forecasts or [])]
-    options.spare_inputs([out / name for name in names], inputs)
-    options.spare_inputs([out], forecasts or [])
+    spare_inputs([out / name for name in names], inputs)
+    spare_inputs([out], forecasts or [])
     folder.check(names)
     reading = options.reading(dayfirst, decimal, encoding, limit_factor, where)
     choices = choices_of(
@@ -239,6 +240,7 @@ def forecast(
     from realcov.cli.default_models import for_forecast
     from realcov.cli.study_inputs import choices_of, read_inputs
     from realcov.io.holdings import read_holdings
+    from realcov.io.own_files import spare_data, spare_inputs
     from realcov.io.writing import check_table_path, write_csv, write_table
     from realcov.portfolio.forecast_weights import as_weights
 
@@ -246,7 +248,8 @@ def forecast(
         raise InputError("--gross, --turnover and --previous limit weights. Add --weights.")
     if output:
         check_table_path(output)
-        options.spare_inputs([output], [source, returns, groups, previous])
+        spare_inputs([output], [source, returns, groups, previous])
+        spare_data([output])
     reading = options.reading(dayfirst, decimal, encoding, limit_factor, where)
     choices = choices_of(
         assets,

@@ -1,6 +1,5 @@
 """Flags that several commands share."""
 
-from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -21,7 +20,8 @@ Where = Annotated[
     typer.Option(metavar="COLUMN=VALUE", help="Only these rows. May be repeated."),
 ]
 Zone = Annotated[
-    str | None, typer.Option(metavar="ZONE", help="Of stamps that carry none, and of the days.")
+    str | None,
+    typer.Option(metavar="ZONE", help="Of stamps that carry none or a wrong one, and of the days."),
 ]
 Exchange = Annotated[
     str | None, typer.Option(metavar="CODE", help="Whose sessions to keep, such as XNYS.")
@@ -36,7 +36,9 @@ DayStarts = Annotated[
         metavar="HH:MM", help="For markets that trade round the clock, in the zone of --tz."
     ),
 ]
-Price = Annotated[str | None, typer.Option(metavar="COLUMN", help="Of the prices.")]
+Price = Annotated[
+    str | None, typer.Option(metavar="COLUMN", help="Of the prices; or BID,ASK for their middle.")
+]
 Symbol = Annotated[
     str | None,
     typer.Option(
@@ -111,10 +113,3 @@ def _conditions(where: list[str]) -> dict[str, str]:
             raise InputError(f"--where names {column} twice. Give one value for each column.")
         conditions[column] = value
     return conditions
-
-
-def spare_inputs(outputs: Iterable[Path | None], inputs: Iterable[str | Path | None]) -> None:
-    existing = [each for each in outputs if each and each.exists()]
-    for given in map(Path, filter(None, inputs)):
-        if given.exists() and any(each.samefile(given) for each in existing):
-            raise InputError(f"The output would overwrite the input {given}. Write elsewhere.")

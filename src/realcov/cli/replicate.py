@@ -24,11 +24,11 @@ from realcov.cli.book import build_book, checked_site, overlay
 from realcov.cli.data import limit_notice
 from realcov.cli.home import spare_home
 from realcov.cli.notebook import execute
-from realcov.cli.options import spare_inputs
 from realcov.cli.terminal import tell
 from realcov.datasets.download import Downloader
 from realcov.errors import InputError, unknown
 from realcov.io.folders import OutputFolder
+from realcov.io.own_files import spare_inputs
 from realcov.io.reading import available_memory
 
 _CHAPTER_BYTES = 1_500_000_000
