@@ -293,7 +293,7 @@ def cut(prices, day, at, assets=None):
 def test_a_part_of_a_day_is_named_and_reaches_the_reader(run, calendar):
     assert "only a part" not in run(days(0, 7), *calendar)
     told = run(cut(days(7, 8), 7, "10:30"), "--append", *calendar)
-    assert f"only a part of the session ({DATES[7]:%F}: 15%" in told
+    assert f"only a part of the session ({DATES[7]:%F} (SIM1 15%" in told
     shares = realcov.read_measures("m.csv").part_days
     assert shares == {(DATES[7], asset): pytest.approx(60 / 390) for asset in PRICES}
     assert "only a part" not in run(days(7, 8), "--append", *calendar)
@@ -330,7 +330,8 @@ def test_a_day_that_is_longer_for_one_asset_and_shorter_for_another_is_refused(r
     run(cut(days(7, 8), 7, "12:00", ["SIM2"]), "--append", refused="the whole day together")
 
 
-COPY = st.tuples(st.integers(0, 7), st.sampled_from([79, 79, 79, 55, 7]), st.booleans())
+# The first day of the prices is a holiday.
+COPY = st.tuples(st.integers(1, 7), st.sampled_from([79, 79, 79, 55, 7]), st.booleans())
 
 
 @settings(suppress_health_check=[HealthCheck.function_scoped_fixture], max_examples=25)
@@ -404,3 +405,22 @@ def test_a_file_of_format_2_takes_new_days_and_keeps_its_own(run):
     now, whole = pd.read_csv("m.csv"), pd.read_csv("all.csv")
     pd.testing.assert_frame_equal(now.iloc[:, :-1], whole.iloc[:, :-1], rtol=1e-9, atol=0)
     pd.testing.assert_frame_equal(now[:18], before[:18], rtol=1e-12, atol=0)
+
+
+@pytest.mark.parametrize("roll", [4 * 79, 4 * 79 + 30])
+def test_a_roll_is_no_return_wherever_the_append_falls(run, roll):
+    is_new = np.arange(len(DAY)) >= roll
+    future = pd.DataFrame(
+        {
+            "price": PRICES["SIM1"] * np.where(is_new, 1.1, 1),
+            "contract": np.where(is_new, "QZM9", "QZH9"),
+        }
+    )
+    run(future, "--overnight", "--returns-out", "all-r.csv", to="all.csv")
+    for first, stop in [(0, 4), (4, 5), (4, 8)]:
+        told = run(days(first, stop, future), "--overnight", "--append", "--returns-out", "r.csv")
+    assert "roll" in told
+    assert_same("m.csv", "all.csv")
+    assert_same("r.csv", "all-r.csv")
+    assert abs(pd.read_csv("r.csv")["prices"][4]) < 0.05
+    np.testing.assert_allclose(pd.read_csv("m.csv")["last_close"], future["price"][78::79])

@@ -231,9 +231,9 @@ def test_a_roll_between_files_takes_that_night_out_and_leaves_the_last_prices_re
     ours = assert_read(tmp_path, ONE, overnight=True)
     assert_allclose(ours.returns[1, 0], np.log(A.close.iloc[-1] / A.open.iloc[26]))
     read = read_prices(tmp_path, exchange="XNYS")
-    times, prices, *_ = read.ticks["AAA"]
-    old = read.contract_at("AAA", times[0])
-    assert (old.name, read.contract_at("AAA", times[-1]).name) == ("ESH4", "ESM4")
+    prices = read.ticks["AAA"].prices
+    old, new = read.contracts["AAA"]
+    assert (old.name, new.name) == ("ESH4", "ESM4")
     assert_allclose([prices[0] / old.factor, prices[-1]], [A.open.iloc[0], rows.close.iloc[-1]])
 
 

@@ -5,8 +5,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from realcov import InputError, clean_prices, measure, read_prices, sample_returns
-from realcov.measures.cleaning import continued
+from realcov import InputError, measure, read_measures
 
 NEVER_CLOSED = [
     {"exchange": "24/7"},
@@ -88,23 +87,33 @@ def test_a_day_needs_only_its_own_prices_and_the_one_at_its_edge():
         assert_allclose(alone.matrices(name)[0], whole.matrices(name)[1])
 
 
-def after(stored, new, **options):
-    close = stored.index[-1].tz_localize(options.get("tz")).value, stored.iloc[-1]
-    return continued(clean_prices(read_prices(new, **options), all_rules=False), {"A": close})
+def appended(cli, path, parts, options):
+    flags = [word for key, value in options.items() for word in (f"--{key}", value)]
+    for part in parts:
+        part.rename_axis("time").to_csv(path / "A.csv")
+        status, _, errors = cli("measure", path / "A.csv", "-o", path / "m.csv", "--append", *flags)
+        assert status == 0, errors
+    return read_measures(path / "m.csv"), errors
 
 
 @pytest.mark.parametrize("options", NEVER_CLOSED)
-def test_a_day_goes_on_from_a_stored_close(options):
+def test_a_day_goes_on_from_a_stored_close(cli, tmp_path, options):
     prices = trades(5000)
-    ours = sample_returns(after(prices["2024-03-04"], prices["2024-03-05"], **options))
-    whole = sample_returns(clean_prices(read_prices(prices, **options), all_rules=False))
-    assert_allclose(ours.values[0], whole.values[1])
+    cut = pd.concat([prices[:"2024-03-05 12:00"]["2024-03-05"], prices["2024-03-06":]])
+    ours, _ = appended(cli, tmp_path, [prices["2024-03-04"], prices["2024-03-05"], cut], options)
+    assert_allclose(ours.matrices(), measure(prices, **options).matrices())
 
 
-def test_a_stored_day_that_lacks_its_edge_is_named():
+def test_a_stored_day_that_lacks_its_edge_is_named_and_the_advice_mends_it(cli, tmp_path):
     prices = hourly("2024-03-04", "2024-03-06")
-    (warning,) = after(prices["2024-03-04"], prices["2024-03-05"]).raw.warnings
-    assert "A on 2024-03-04" in warning
+    _, errors = appended(cli, tmp_path, [prices["2024-03-04"], prices["2024-03-05"]], {})
+    assert (
+        "without their last return, which ends at the first of these prices (A on 2024-03-04"
+        in errors
+    )
+    ours, errors = appended(cli, tmp_path, [prices], {})
+    assert "last return" not in errors
+    assert_allclose(ours.matrices(), measure(prices).matrices())
 
 
 @pytest.mark.parametrize("columns", [["close"], ["open", "close"]])

@@ -74,6 +74,7 @@ def measure(
     from realcov.io.price_files import read_prices
     from realcov.io.reading import Reading
     from realcov.io.splits import read_splits
+    from realcov.measures.appending import continued
     from realcov.measures.asset_days import asset_days
     from realcov.measures.cleaning import clean_prices
     from realcov.measures.diagnostics import check_zone
@@ -109,12 +110,14 @@ def measure(
         outputs.check(recipe.estimators, settings, traits)
         prices = clean_prices(outputs.in_order(raw), all_rules=clean, venue=venue)
         check_zone(prices)
+        earlier = outputs.earlier.record if outputs.earlier else None
+        prices = continued(prices, earlier) if earlier else prices
         given = asset_days(prices, every, overnight)
         prices, days = outputs.without_poorer_copies(prices, given, ragged)
         if given.hours and not days.hours:
             tell(f"Nothing is new, so {output} stays as it is.")
             return
-        result, record = measured(prices, days, recipe, outputs.earlier and outputs.earlier.record)
+        result, record = measured(prices, days, recipe, earlier)
         tell(_understood(prices, result, every, clean))
         record = replace(record, settings=settings, traits=traits)
         outputs.write(Recorded(result.measures, record), days)

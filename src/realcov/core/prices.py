@@ -70,13 +70,6 @@ class Prices:
     session: str | None = None  # the user's own trading hours, as in 10:00-18:00
     contracts: Mapping[str, Sequence[Contract]] = field(default_factory=dict)  # by asset, in order
 
-    def contract_at(self, asset: str, time: int) -> Contract | None:
-        """None unless a column of the asset's files names its contracts."""
-        chain = self.contracts.get(asset)
-        if not chain:
-            return None
-        return next((each for each in reversed(chain) if each.since <= time), chain[0])
-
     def sessions(self, first: int, last: int) -> Sessions:
         return sessions_between(
             first, last, self.zone, self.exchange, self.day_starts, session=self.session

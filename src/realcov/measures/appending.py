@@ -17,16 +17,22 @@ from realcov._types import Bools, Floats
 from realcov.core.daily import Measures
 from realcov.errors import InputError
 from realcov.io.daily.choices import some
-from realcov.io.daily.record import Words, on_days
+from realcov.io.daily.record import MINUTE, Record, Words, on_days
 from realcov.io.measures_file import Recorded
 from realcov.measures.asset_days import AssetDays
 from realcov.measures.better_copy import covers
+from realcov.measures.cleaning import CleanPrices
 from realcov.measures.overnight import LONGEST_BREAK, previous_closes
 from realcov.measures.registry import get_estimator
+from realcov.measures.round_the_clock import after_stored_closes
 
 _ADJUSTED = np.log(1.2)  # a close that moved by more was adjusted for a split, not corrected
 _ANEW = "or measure all the prices again without --append"
 _STALE = "its days from {:%Y-%m-%d} would be out of date, as {}. Give their prices too."
+_LAST_RETURN = (
+    "stored days without their last return, which ends at the first of these prices ({}); give "
+    "those days' prices too"
+)
 _TRAITS = {
     "bars": ("its bars are", "Pass the file's --stamps and bars of its length"),
     "venue": ("its venue is", "Pass the file's --venue, or give more days"),
@@ -107,6 +113,32 @@ def check_assets(earlier: Recorded, traits: Mapping[str, Words], ragged: bool) -
                     f"for {asset}, {what} {old} in the file and {new} in these prices. {cure}, "
                     f"{_ANEW}."
                 )
+
+
+def continued(prices: CleanPrices, record: Record) -> CleanPrices:
+    """In a market that never closes, a day starts from the file's close of the day before."""
+    if not (record.hours and prices.sessions.touch.any()):
+        return prices
+    rows = record.rows[on_days(record.rows, prices.sessions.dates)]
+    last = pd.Series({day: each.last for day, each in record.hours.items()}, dtype="M8[ns]")
+    ends = last.reindex(rows.index.get_level_values("date")).set_axis(rows.index)
+    ends -= rows["early"].fillna(0) * MINUTE
+    rows = rows.assign(time=ends).dropna(subset="time")
+    ticks, cut = dict(prices.ticks), []
+    for asset, own in rows.groupby(level="asset"):
+        chain = prices.raw.contracts.get(asset)
+        if chain:  # only the last contract has its real prices
+            own = own[own["contract"] == chain[-1].name]
+        if asset in ticks:
+            closes = own.droplevel("asset")
+            ticks[asset], days = after_stored_closes(
+                ticks[asset], closes, prices.sessions, prices.raw
+            )
+            cut += [f"{asset} on {day:%Y-%m-%d}" for day in days]
+    warnings = dict(prices.raw.warnings)
+    if cut:
+        warnings[_LAST_RETURN.format(some(cut, 3))] = len(cut)
+    return replace(prices, ticks=ticks, raw=replace(prices.raw, warnings=warnings))
 
 
 def appended(earlier: Recorded, new: Recorded, days: AssetDays) -> Appended:

@@ -1,13 +1,13 @@
 """What each asset's prices say of each day, apart from its measures."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from realcov._types import Floats, Ints
-from realcov.core.prices import Ticks
-from realcov.core.sessions import Sessions
+from realcov.core.prices import Contract, Ticks
 from realcov.io.daily.record import MINUTE, Hours
 from realcov.measures.cleaning import CleanPrices
 from realcov.measures.sampling import REFRESH, step_of
@@ -18,7 +18,8 @@ _STEP = 5 * MINUTE.value
 class AssetDays(NamedTuple):
     """`rows` has the date and the asset as its index, and a row wherever there is a price.
 
-    Its columns are ``open``, ``count``, and those of `Record.rows` but ``split``.
+    Its columns are those of `Record.rows` but ``split``; the ``count`` of prices; the ``open`` and
+    its ``open_contract``; and the log return from it to the close, ``daytime``.
     """
 
     rows: pd.DataFrame
@@ -27,7 +28,7 @@ class AssetDays(NamedTuple):
 
 def asset_days(prices: CleanPrices, every: str, with_volatility: bool) -> AssetDays:
     step = _STEP if every == REFRESH else max(_STEP, step_of(every))
-    parts = [_of_asset(x, prices.sessions, step, with_volatility) for x in prices.ticks.values()]
+    parts = [_of_asset(prices, asset, step, with_volatility) for asset in prices.ticks]
     own = {name: np.concatenate([each[name] for each in parts]) for name in parts[0]}
     dates = prices.sessions.dates[own.pop("day")]
     assets = np.repeat(list(prices.ticks), [len(each["day"]) for each in parts])
@@ -41,9 +42,10 @@ def asset_days(prices: CleanPrices, every: str, with_volatility: bool) -> AssetD
 
 
 def _of_asset(
-    ticks: Ticks, sessions: Sessions, step: int, with_volatility: bool
-) -> dict[str, Ints | Floats]:
-    edges = sessions.edges(ticks.times)
+    prices: CleanPrices, asset: str, step: int, with_volatility: bool
+) -> dict[str, np.ndarray]:
+    ticks = prices.ticks[asset]
+    edges = prices.sessions.edges(ticks.times)
     days = np.flatnonzero(np.diff(edges))
     first = edges[days]
     last = edges[days + 1] - 1
@@ -51,16 +53,30 @@ def _of_asset(
     long = np.flatnonzero(waits > step)
     idle = _sums(waits[long] - step, long, first, last)
     volatility = _volatility(ticks, first, last) if with_volatility else np.full(len(days), np.nan)
+    chain = prices.raw.contracts.get(asset, ())
+    opens, open_contracts = _real_prices(ticks.take(first), chain)
+    closes, contracts = _real_prices(ticks.take(last), chain)
     return {
         "day": days,
         "count": last - first + 1,
         "first": ticks.times[first],
         "last": ticks.times[last],
-        "open": ticks.prices[first],
-        "close": ticks.prices[last],
+        "open": opens,
+        "open_contract": open_contracts,
+        "close": closes,
+        "contract": contracts,
+        "daytime": np.log(ticks.prices[last] / ticks.prices[first]),
         "idle": idle // MINUTE.value,
         "volatility": volatility,
     }
+
+
+def _real_prices(ticks: Ticks, chain: Sequence[Contract]) -> tuple[Floats, np.ndarray]:
+    """As they were before the rolls were taken out, with the names of their contracts."""
+    chain = chain or [Contract("", 0, 1.0)]
+    since, factors = [each.since for each in chain], np.array([each.factor for each in chain])
+    own = np.maximum(np.searchsorted(since, ticks.times, "right") - 1, 0)
+    return ticks.prices / factors[own], np.array([each.name for each in chain], object)[own]
 
 
 def _sums(values: Ints | Floats, starts: Ints, first: Ints, last: Ints) -> Floats:

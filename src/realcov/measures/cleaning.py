@@ -13,7 +13,7 @@ from realcov.core.sessions import Sessions
 from realcov.errors import InputError, expect, unknown
 from realcov.measures.calendar_warnings import dropped_trading
 from realcov.measures.off_hours import traded_sessions
-from realcov.measures.round_the_clock import after_stored_close, with_edge_prices
+from realcov.measures.round_the_clock import with_edge_prices
 from realcov.solvers.ticks import medians_of_runs, neighbour_medians
 
 HOURS = "outside trading hours"
@@ -122,26 +122,6 @@ def clean_prices(
         dropped = dropped_trading(prices, sessions, first, last)
         prices = replace(prices, warnings={**prices.warnings, **dropped})
     return CleanPrices(kept, sessions, table, unsorted, prices, of_days)
-
-
-def continued(prices: CleanPrices, closes: Mapping[str, tuple[int, float]]) -> CleanPrices:
-    """In a market that never closes, the first day starts where an earlier run's last day ended.
-
-    `closes` has the time and the price at which that day ended, by asset.
-    """
-    ticks = dict(prices.ticks)
-    cut = []
-    for asset in (each for each in ticks if each in closes):
-        own = ticks[asset]
-        ticks[asset], is_cut = after_stored_close(own, closes[asset], prices.sessions, prices.raw)
-        if is_cut:
-            day = np.searchsorted(prices.sessions.opens, closes[asset][0], "right") - 1
-            cut.append(f"{asset} on {prices.sessions.dates[day]:%Y-%m-%d}")
-    warnings = dict(prices.raw.warnings)
-    if cut:
-        what = "stored days without their last return, which ends at the first of these prices"
-        warnings[f"{what} (first: {cut[0]}); give that day's prices too"] = len(cut)
-    return replace(prices, ticks=ticks, raw=replace(prices.raw, warnings=warnings))
 
 
 def _clean(

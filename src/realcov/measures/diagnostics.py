@@ -119,8 +119,13 @@ def _of_the_calendar(prices: CleanPrices, returns: IntradayReturns) -> dict[str,
     return {cause: list(stubs.strftime("%Y-%m-%d"))}
 
 
-def suspicious(prices: CleanPrices, returns: IntradayReturns) -> dict[str, int]:
-    """Counts of short days, stale prices, jumps and nights, with first cases; and of doubts."""
+def suspicious(
+    prices: CleanPrices, returns: IntradayReturns, nights_are_known: bool = False
+) -> dict[str, int]:
+    """Counts of short days, stale prices, jumps and nights, with first cases; and of doubts.
+
+    Where the nights are known, or are judged elsewhere, only jumps within a day count.
+    """
     dates, counts, sessions = returns.dates, returns.counts, prices.sessions
     early = dates.isin(sessions.dates[sessions.closes_early])
     short = np.flatnonzero(early | (counts < 0.75 * np.median(counts)))
@@ -139,9 +144,9 @@ def suspicious(prices: CleanPrices, returns: IntradayReturns) -> dict[str, int]:
         ratios = levels[1:] / levels[:-1]
         for i in np.flatnonzero(np.abs(np.log(ratios)) > _JUMP):
             night = ", overnight and so in no return" if day[i] != day[i + 1] else ""
-            jumps.append(
-                f"{asset} on {sessions.dates[day[i + 1]]:%Y-%m-%d} ×{ratios[i]:.3g}{night}"
-            )
+            if not (night and nights_are_known):
+                date = sessions.dates[day[i + 1]]
+                jumps.append(f"{asset} on {date:%Y-%m-%d} ×{ratios[i]:.3g}{night}")
         if not (prices.raw.exchange or prices.raw.day_starts or prices.raw.session):
             gaps = np.flatnonzero((np.diff(times) > _NIGHT) & (np.diff(day) == 0))
             nights += [f"{asset} on {sessions.dates[day[i]]:%Y-%m-%d}" for i in gaps]

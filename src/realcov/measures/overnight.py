@@ -30,7 +30,7 @@ class Nights(NamedTuple):
 
     It has the log return of the ``night``, which is 0 if it was left out, and that from
     ``close_to_close``; the log ``gap`` in the prices; and what that was taken for: a ``split``,
-    a ``listed`` split, a ``doubtful`` return, or one ``after_halt``.
+    a ``listed`` split, a ``roll``, a ``doubtful`` return, or one ``after_halt``.
     """
 
     rows: pd.DataFrame
@@ -53,13 +53,13 @@ def nights_of(
     `stored` has the rows of a file's record, whose other days give their closes. `splits` are all
     that there are; without them, they are guessed.
     """
-    known = days[["open", "close", "volatility"]]
+    known = days
     if stored is not None:
-        others = stored.loc[~on_days(stored, days.index.unique("date")), ["close", "volatility"]]
-        known = pd.concat([known, others])
-    opens, closes, volatility = (known[name].unstack() for name in known)
+        known = pd.concat([days, stored[~on_days(stored, days.index.unique("date"))]])
+    closes, volatility = known["close"].unstack(), known["volatility"].unstack()
     previous, dates = previous_closes(closes)
-    gaps = np.log(opens / previous)
+    is_roll = _is_roll(known) & previous.notna().to_numpy()
+    gaps = np.log(known["open"].unstack() / previous).mask(is_roll, 0.0)
     after_halt = _after_halt(dates)
     ratios = pd.DataFrame(0.0, gaps.index, gaps.columns)
     if splits is None:
@@ -71,18 +71,26 @@ def nights_of(
     nights = (gaps + ratios).mask(is_split).fillna(0.0)
     frames = {
         "night": nights,
-        "close_to_close": nights + np.log(closes / opens),
+        "close_to_close": nights + known["daytime"].unstack(),
         "gap": gaps,
         "split": is_split,
         "listed": ratios != 0,
         "doubtful": is_doubtful,
         "after_halt": after_halt,
+        "roll": is_roll,
     }
     day = gaps.index.get_indexer(days.index.get_level_values("date"))
     asset = gaps.columns.get_indexer(days.index.get_level_values("asset"))
     rows = {name: np.asarray(each)[day, asset] for name, each in frames.items()}
     unknown = [] if splits is None else sorted(set(splits["asset"]) - set(gaps.columns))
     return Nights(pd.DataFrame(rows, days.index), unknown)
+
+
+def _is_roll(rows: pd.DataFrame) -> Bools:
+    """Whether a day opens with another contract than the last close had, by day and asset."""
+    before = rows["contract"].unstack().ffill().shift().fillna("")
+    now = rows["open_contract"].unstack().fillna("")
+    return np.asarray((before != now) & (before != "") & (now != ""))
 
 
 def _after_halt(previous: pd.DataFrame) -> Bools:
@@ -131,6 +139,8 @@ def account_of(nights: Nights) -> tuple[Mapping[str, int], Mapping[str, int]]:
         events[f"{cause} ({named_gaps(halted, 3)})"] = len(halted)
     if len(listed := factors[rows["listed"]]):
         events[f"splits taken out, as listed ({named_gaps(listed)})"] = len(listed)
+    if rolls := [f"{asset} on {day:%Y-%m-%d}" for day, asset in rows.index[rows["roll"]]]:
+        events[f"nights left out, as the contract rolls ({some(rolls, 3)})"] = len(rolls)
     if len(doubtful := factors[rows["doubtful"]]):
         warnings[_DOUBTFUL.format(named_gaps(doubtful))] = len(doubtful)
     if others := nights.unknown_assets:

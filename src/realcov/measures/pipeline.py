@@ -11,7 +11,7 @@ import pandas as pd
 from realcov._types import Ints
 from realcov.core.daily import Measures
 from realcov.errors import InputError
-from realcov.io.daily.coverage import named_part_days, part_days
+from realcov.io.daily.coverage import PART_DAYS, named_part_days, part_days
 from realcov.io.daily.record import Record
 from realcov.io.daily.recorded_facts import split_warning
 from realcov.io.formats import Source, Sources
@@ -28,8 +28,6 @@ from realcov.measures.recording import is_measured, record_of
 from realcov.measures.registry import get_estimator
 from realcov.measures.sampling import REFRESH, sample_returns
 from realcov.measures.suitability import unsuited
-
-_PART_DAYS = "days whose prices cover only a part of the session"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -156,7 +154,7 @@ def measured(
     whole = earlier.with_days(record, measures.dates) if earlier else record
     parts = {key: share for key, share in part_days(whole).items() if key[0] in record.hours}
     if parts:
-        doubts[f"{_PART_DAYS} ({named_part_days(parts)})"] = len({day for day, _ in parts})
+        doubts[f"{PART_DAYS} ({named_part_days(parts)})"] = len({day for day, _ in parts})
     measures = replace(measures, events=events, part_days=parts, overnight=recipe.overnight)
     return Measured(measures, counts, doubts), record
 
@@ -190,5 +188,6 @@ def _of_complete(prices: CleanPrices, recipe: Recipe, nights: Nights | None) -> 
     measures = replace(measures, returns=returns.values.sum(axis=1))
     if nights:
         measures = with_nights(measures, nights)
-    doubts = suspicious(prices, returns) | unsuited(returns, chosen)
+    nights_are_known = recipe.overnight or recipe.splits is not None
+    doubts = suspicious(prices, returns, nights_are_known) | unsuited(returns, chosen)
     return Measured(semi_definite(measures) if recipe.psd else measures, returns.counts, doubts)

@@ -9,7 +9,7 @@ from realcov._types import Bools
 from realcov.core.daily import Measures
 from realcov.core.prices import Prices
 from realcov.core.sessions import calendar_code, session_hours, time_of_day
-from realcov.io.daily.record import FACTS, MINUTE, Record, Words
+from realcov.io.daily.record import MINUTE, ROWS, Record, Words
 from realcov.measures.asset_days import AssetDays
 from realcov.measures.cleaning import CleanPrices, busiest_venue
 from realcov.measures.sampling import REFRESH, step_of
@@ -50,7 +50,7 @@ def traits_of(raw: Prices, clean: bool, venue: str | None) -> Mapping[str, Words
 
 def record_of(prices: CleanPrices, days: AssetDays, measures: Measures) -> Record:
     """Without settings and traits. `days` has the nights' ``split`` too, if there are nights."""
-    rows = days.rows[is_measured(days.rows, measures)].reindex(columns=["close", *FACTS])
+    rows = days.rows[is_measured(days.rows, measures)].reindex(columns=list(ROWS))
     unused = days.rows.index.difference(rows.index).unique("date")
     return Record(
         min(days.hours),

@@ -60,26 +60,32 @@ def with_edge_prices(
     return joined, len(source)
 
 
-def after_stored_close(
-    ticks: Ticks, close: tuple[int, float], sessions: Sessions, raw: Prices
-) -> tuple[Ticks, bool]:
-    """Cleaned `ticks` whose first day starts from the time and price at which the day before ended.
+def after_stored_closes(
+    ticks: Ticks, closes: pd.DataFrame, sessions: Sessions, raw: Prices
+) -> tuple[Ticks, pd.DatetimeIndex]:
+    """Cleaned `ticks`, whose days start from the ``time`` and ``close`` of stored days, by date.
 
-    The flag is set if that day ended too soon: its price at the edge is the first of `ticks`.
+    With the stored days that ended too soon: their price at the edge is among the `ticks`.
     """
-    time, price = close
-    starts = sessions.edges(ticks.times)
-    day = int(np.argmax(np.diff(starts) > 0))
-    if starts[day + 1] < 2 or day == 0 or not sessions.touch[day - 1]:
-        return ticks, False
-    edge = sessions.opens[day]
-    first = ticks.times[0]
-    steps = _steps(ticks.times, starts[[day]], starts[[day + 1]])
-    if time >= edge or not _is_no_close(first - time, steps, never_rests(raw.exchange))[0]:
-        return ticks, False
-    if first <= edge + 1:
-        return ticks, bool(not raw.bars and time < edge - _JITTER)
-    return Ticks(np.r_[edge, ticks.times], np.r_[price, ticks.prices]), False
+    times = ticks.times
+    starts = sessions.edges(times)
+    counts = np.diff(starts)
+    is_stored = sessions.dates[:-1].isin(closes.index)
+    days = 1 + np.flatnonzero(sessions.touch & is_stored & (counts[1:] > 1))
+    before = closes.loc[sessions.dates[days - 1]]
+    ended = before["time"].to_numpy(np.int64)
+    edge = sessions.opens[days]
+    first = times[starts[days]]
+    steps = _steps(times, starts[days], starts[days + 1])
+    goes_on = (ended < edge) & _is_no_close(first - ended, steps, never_rests(raw.exchange))
+    is_on_edge = first <= edge + 1
+    is_cut = goes_on & is_on_edge & (ended < edge - _JITTER) & (counts[days - 1] == 0)
+    is_cut &= not raw.bars
+    if (carried := goes_on & ~is_on_edge).any():
+        places = starts[days][carried]
+        prices = np.insert(ticks.prices, places, before["close"][carried])
+        ticks = Ticks(np.insert(times, places, edge[carried]), prices)
+    return ticks, before.index[is_cut]
 
 
 def _steps(times: Ints, starts: Ints, stops: Ints) -> Ints:

@@ -25,7 +25,8 @@ CLOSE, MADE_WITH = "last_close", "made_with"
 TRAITS = ("bars", "venue", "quote_venue")
 MINUTE = pd.Timedelta(minutes=1)
 _MINUTES = ("late", "early", "idle")  # not written where they are 0
-FACTS = (*_MINUTES, "volatility", "split")
+_NUMBERS = (*_MINUTES, "volatility", "split")
+ROWS = ("close", "contract", *_NUMBERS)
 _KNOWN_FORMATS = {"2", "3"}
 _STAMP = "%Y-%m-%dT%H:%M:%S"
 
@@ -46,10 +47,10 @@ class Hours(NamedTuple):
 class Record:
     """`hours` are those of the measured days, less any of format 1.
 
-    `rows` is indexed by date and asset. It has the ``close``; the whole minutes by which the
-    asset began ``late``, ended ``early``, and was ``idle`` in between; and for the nights, the
-    day's ``volatility`` and the factor of a gap that was taken for a ``split``. `lengths` are the
-    minutes of the sessions, where a calendar gives them.
+    `rows` is indexed by date and asset. It has the ``close``, and its ``contract`` if the prices
+    name one; the whole minutes by which the asset began ``late``, ended ``early``, and was ``idle``
+    in between; and for the nights, the day's ``volatility`` and the factor of a gap that was taken
+    for a ``split``. `lengths` are the minutes of the sessions, where a calendar gives them.
 
     `left_out` has the days with prices that gave no measures, and `since` is the first day of all
     the prices. `traits` are by asset. Settings and traits that are off are not listed.
@@ -98,7 +99,11 @@ def recorded_frame(measures: Measures, record: Record) -> pd.DataFrame:
 
     traits = {name: _text(record.traits.get(name, {})) for name in measures.assets}
     words = assets.map(traits).to_numpy(object, copy=True)
-    for fact in FACTS:
+    contracts = rows["contract"].fillna("").to_numpy(object)
+    words[contracts != ""] += np.array(
+        [f" {_text({'contract': x})}" for x in contracts if x], object
+    )
+    for fact in _NUMBERS:
         values = rows[fact].to_numpy(float)
         is_said = values > 0 if fact in _MINUTES else np.isfinite(values)
         words[is_said] += np.array([f" {fact}={x:g}" for x in values[is_said]], object)
@@ -160,13 +165,13 @@ def read_record(table: Table, *, one_run: bool = True) -> Record:
     days = table.days(table.position("date"))
     if not {CLOSE, MADE_WITH} <= set(table.names):
         nothing = pd.MultiIndex.from_arrays([days[:0], []], names=["date", "asset"])
-        return Record(days.min(), pd.DataFrame(np.nan, nothing, ["close", *FACTS]))
+        return Record(days.min(), pd.DataFrame(np.nan, nothing, list(ROWS)))
     assets, texts = (table.labels(table.position(name)) for name in ("asset_a", MADE_WITH))
     words = [_words(text) for text in texts.categories]
     since, settings, hours, left_out, lengths, with_coverage = days.min(), None, {}, {}, {}, []
     starts_a_day = np.array(["format" in each for each in words])[texts.codes]
     for row, day in zip(np.flatnonzero(starts_a_day).tolist(), days[starts_a_day], strict=True):
-        own = {k: v for k, v in words[texts.codes[row]].items() if k not in (*TRAITS, *FACTS)}
+        own = {k: v for k, v in words[texts.codes[row]].items() if k not in (*TRAITS, *ROWS)}
         if own.pop("format") != "2":
             with_coverage.append(day)
         try:
@@ -191,9 +196,10 @@ def read_record(table: Table, *, one_run: bool = True) -> Record:
     closes = table.numbers(table.position(CLOSE))
     held = np.isfinite(closes)
     names, codes = np.asarray(assets[held]), texts.codes[held]
-    facts = pd.DataFrame(words, columns=list(FACTS)).apply(pd.to_numeric, errors="coerce")
+    facts = pd.DataFrame(words, columns=list(_NUMBERS)).apply(pd.to_numeric, errors="coerce")
     index = pd.MultiIndex.from_arrays([days[held], names], names=["date", "asset"])
-    rows = facts.astype(float).iloc[codes].set_axis(index).assign(close=closes[held])
+    facts = facts.astype(float).assign(contract=[each.get("contract", "") for each in words])
+    rows = facts.iloc[codes].set_axis(index).assign(close=closes[held])
     is_known = on_days(rows, with_coverage)
     rows.loc[is_known, list(_MINUTES)] = rows.loc[is_known, list(_MINUTES)].fillna(0)
     latest = dict(zip(names.tolist(), codes.tolist(), strict=True))
