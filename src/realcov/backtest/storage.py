@@ -27,6 +27,7 @@ from realcov.core.daily import Measures
 from realcov.core.ragged import has_value
 from realcov.errors import InputError, ResultWarning
 from realcov.io.folders import OutputFolder, file_checksum
+from realcov.io.full_disk import naming
 from realcov.io.unrecorded import study_files
 from realcov.io.writing import write_pieces
 from realcov.models.base import Model
@@ -72,7 +73,8 @@ def table_name(study: Backtest) -> str:
 def write_study(study: Backtest, folder: Path) -> None:
     """Write the table, `ABOUT` and `ARRAYS` into an empty folder."""
     write_pieces(study._pieces(), folder / table_name(study))
-    np.savez(folder / ARRAYS, **_arrays(study))
+    with naming(folder / ARRAYS):
+        np.savez(folder / ARRAYS, **_arrays(study))
     measures = study.measures
     about = {
         "format": FORMAT,
@@ -102,7 +104,8 @@ def write_study(study: Backtest, folder: Path) -> None:
         "arrays_sha256": file_checksum(folder / ARRAYS),
     }
     text = json.dumps(about, indent=1, default=lambda number: number.item())
-    (folder / ABOUT).write_text(text + "\n", "utf-8")
+    with naming(folder / ABOUT):
+        (folder / ABOUT).write_text(text + "\n", "utf-8")
 
 
 def data_checksum(measures: Measures) -> str:

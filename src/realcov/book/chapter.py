@@ -26,6 +26,7 @@ from realcov.book.patterns import PATTERN_CAPTION, pattern_plot
 from realcov.book.provenance import provenance
 from realcov.book.setting import Setting
 from realcov.book.tables import GradedTable
+from realcov.io.full_disk import naming
 from realcov.io.writing import write_csv
 from realcov.report import figures
 from realcov.report.markup import listing
@@ -205,6 +206,7 @@ class Chapter:
 
     def _save(self, file: str, content: pd.DataFrame | bytes) -> None:
         if self._folder and isinstance(content, bytes):
-            (self._folder / file).write_bytes(content)
+            with naming(self._folder / file):
+                (self._folder / file).write_bytes(content)
         elif self._folder:
             write_csv(content, self._folder / file)

@@ -175,6 +175,7 @@ def _write(
 
     from realcov.backtest.storage import AS_PARQUET, PARQUET, table_name, write_study
     from realcov.evaluation.summary import summarize
+    from realcov.io.full_disk import naming
     from realcov.io.writing import write_csv
     from realcov.portfolio.forecast_weights import portfolios, weights_table
     from realcov.portfolio.rebalancing import Limits
@@ -191,7 +192,8 @@ def _write(
             write_csv(weights_table(held), draft / _WEIGHTS)
         write_csv(summary.reset_index(), draft / _SUMMARY)
         report = study_report(study, summary, command)
-        (draft / _REPORT).write_text(report, "utf-8", "backslashreplace")
+        with naming(draft / _REPORT):
+            (draft / _REPORT).write_text(report, "utf-8", "backslashreplace")
         written.result()
     tell(f"{study.measures!r}\n{study.description}")
     print(_ranking(summary[summary.index.isin(list(study))]))

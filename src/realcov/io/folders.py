@@ -14,6 +14,8 @@ from os.path import lexists
 from pathlib import Path
 
 from realcov.errors import InputError
+from realcov.io.full_disk import cannot_write, is_out_of_room, naming
+from realcov.io.permissions import copy_permissions, is_read_only, limit_readers
 from realcov.io.scratch import scratch_folder
 
 RECORD = ".realcov-files.json"
@@ -60,8 +62,9 @@ class OutputFolder:
     @contextmanager
     def replacing(self) -> Iterator[Path]:
         """An empty folder to write to. On success its files replace all of ours, together."""
-        with self._held():
+        with self._held(), self._naming_a_full_disk():
             self._new.mkdir()
+            limit_readers(self._new, [self.path / name for name in files_in(self.path, "*")])
             yield self._new
             names, written = files_in(self._new), self.written()
             if obstacle := self._obstacle(names, written):
@@ -72,8 +75,11 @@ class OutputFolder:
                 "format": 1,
                 "files": {name: file_checksum(self._new / name) for name in names},
             }
-            (self._new / RECORD).write_text(json.dumps(record, indent=1) + "\n", "utf-8")
-            ours = [name for name, is_unedited in written.items() if is_unedited]
+            with naming(self._new / RECORD):
+                (self._new / RECORD).write_text(json.dumps(record, indent=1) + "\n", "utf-8")
+            ours = [name for name in written if not self._why_spared(name, written)]
+            for name in set(ours) & set(names):
+                copy_permissions(self.path / name, self._new / name)
             # All the old files leave before a new one comes, so two runs' files are never mixed.
             self._old.mkdir()
             _move([RECORD, *ours], self.path, self._old)
@@ -100,6 +106,19 @@ class OutputFolder:
         with scratch_folder(self.path / SCRATCH, rescue=self._undo_half_a_swap):
             yield
 
+    @contextmanager
+    def _naming_a_full_disk(self) -> Iterator[None]:
+        """Name the file by its place in the folder, since its draft is about to go."""
+        try:
+            yield
+        except OSError as error:
+            if not is_out_of_room(error):
+                raise
+            file = Path(error.filename or self.path)
+            if file.resolve().is_relative_to(self._new.resolve()):
+                file = self.path / file.resolve().relative_to(self._new.resolve())
+            raise cannot_write(file, error, "The folder is left as it was.") from None
+
     def _undo_half_a_swap(self) -> None:
         if self._is_half_swapped:
             record = _read_record(self._new)
@@ -110,18 +129,24 @@ class OutputFolder:
 
     def _obstacle(self, names: Iterable[str], written: Mapping[str, bool]) -> str:
         """What to tell the reader whose files are in the way, if any are."""
-        theirs = sorted({n for n in names if lexists(self.path / n) and not written.get(n)})
+        present = {name for name in names if lexists(self.path / name)}
+        theirs = sorted(name for name in present if self._why_spared(name, written))
         if not theirs:
             return ""
-        listed = [
-            f"{name} ({'edited since realcov wrote it' if name in written else 'not from realcov'})"
-            for name in theirs[:_LISTED]
-        ]
+        listed = [f"{name} ({self._why_spared(name, written)})" for name in theirs[:_LISTED]]
         more = f" and {len(theirs) - _LISTED} more" if len(theirs) > _LISTED else ""
         return (
             f"Writing to {self.path} would overwrite {', '.join(listed)}{more}. "
             f"Rename or remove {'it' if len(theirs) == 1 else 'them'}"
         )
+
+    def _why_spared(self, name: str, written: Mapping[str, bool]) -> str:
+        """Why we may not replace or remove a file. Empty if we may."""
+        if name not in written:
+            return "not from realcov"
+        if not written[name]:
+            return "edited since realcov wrote it"
+        return "read-only" if is_read_only(self.path / name) else ""
 
     def _prune(self, removed: Iterable[str]) -> None:
         """Remove the subfolders that these files leave empty."""

@@ -4,6 +4,7 @@ import os
 import shutil
 import stat
 import sys
+from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
@@ -29,6 +30,18 @@ def check_replaceable(path: Path) -> None:
         raise InputError(f"Cannot write {path}: it is not a regular file. Name another.")
     if is_read_only(path):
         raise InputError(f"Cannot write {path}: it is read-only. Allow writing, or name another.")
+
+
+def limit_readers(folder: Path, files: Iterable[Path]) -> None:
+    """Close a folder of drafts to the group, or to others, if any of `files` is closed to them."""
+    with suppress(OSError):  # some file systems keep no modes
+        mode = stat.S_IMODE(folder.stat().st_mode)
+        for file in files:
+            if not file.stat().st_mode & stat.S_IRGRP:
+                mode &= ~stat.S_IRWXG
+            if not file.stat().st_mode & stat.S_IROTH:
+                mode &= ~stat.S_IRWXO
+        folder.chmod(mode)
 
 
 def copy_permissions(old: Path, new: Path) -> None:
