@@ -9,6 +9,7 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 import pytest
 
 import realcov
+from realcov.book.inputs import resolve_further
 from realcov.book.project import CHAPTERS
 from realcov.datasets.registry import Dataset, RemoteFile, datasets
 from realcov.errors import DataUnavailableError, InputError
@@ -185,12 +186,19 @@ def test_chapters_stop_asking_at_a_limit(server, limited, cli, tmp_path, options
 
 def test_load_stops_at_a_limit_and_keeps_what_came(server, limited):
     server.allowance = 2
-    with pytest.raises(DataUnavailableError, match="limits requests"):
+    with pytest.raises(DataUnavailableError, match=r"limits requests.*kept.*goes on from"):
         realcov.load("b3")
     assert server.requests == 2 + 5
     server.allowance, server.requests = math.inf, 0
     limited["b3"].fetch()
     assert server.requests == 1
+
+
+def test_a_notebook_meets_the_limit_once_for_all_its_further_data(server, limited, capsys):
+    server.allowance = 0
+    assert len(resolve_further(CHAPTERS["gmvp"], {})[1]) == 4
+    assert server.requests == 5
+    assert capsys.readouterr().err.count("Downloading") == 1
 
 
 def test_an_unwritable_cache_is_named_before_any_request(server, tmp_path):

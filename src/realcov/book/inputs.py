@@ -61,6 +61,7 @@ def resolve_further(
 ) -> tuple[tuple[str, ...], dict[str, str]]:
     """The further data sets that a run on real data gets, and why it misses any other."""
     wanted = () if any(map(parameters.get, _CUTS)) else info.further
+    downloader = downloader or Downloader()  # one for all, so that it gives up on a host once
     missing = {}
     for name in wanted:
         try:

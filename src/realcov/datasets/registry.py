@@ -57,7 +57,7 @@ class Dataset:
         """The verified files, downloaded if need be. A job of many fetches gives `downloader`."""
         downloader = downloader or Downloader(progress)
         lacking = sum(file.size for name, file in self.files.items() if not self.find(name))
-        if lacking and not _is_offline():
+        if lacking and not _is_offline() and not downloader.limit:
             notice = f"Downloading {lacking / 1e6:.1f} MB of {self.name} to {cache_folder()}."
             print(notice, file=sys.stderr, flush=True)
         return {name: self._fetch(name, downloader) for name in self.files}
@@ -79,9 +79,14 @@ class Dataset:
         try:
             return downloader.download(remote.url, remote.sha256, cache_folder() / self.name / name)
         except DataUnavailableError as cause:
+            cure = f"Try `realcov data fetch {self.name}` again, or set REALCOV_DATA."
+            if downloader.limit:
+                cure = (
+                    "The files that have come are kept, and a later try goes on from there. "
+                    "`realcov data list` shows which chapters lack data."
+                )
             raise DataUnavailableError(
-                f"{self.name}/{name} could not be downloaded from {remote.url}: {cause}. Nothing "
-                f"of it was kept. Try `realcov data fetch {self.name}` again, or set REALCOV_DATA."
+                f"{self.name}/{name} could not be downloaded from {remote.url}: {cause}. {cure}"
             ) from None
 
 
