@@ -1,5 +1,6 @@
 """Daily realized measures, with their dates and asset names."""
 
+import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from types import MappingProxyType
@@ -13,12 +14,21 @@ from realcov._types import Bools, Floats
 from realcov.core.batches import in_batches
 from realcov.core.dates import as_day, as_days
 from realcov.core.display import html_card
-from realcov.core.frames import as_floats, as_matrices, as_names, by_asset, is_stack_of_matrices
+from realcov.core.frames import (
+    as_floats,
+    as_matrices,
+    as_names,
+    by_asset,
+    in_order_of,
+    is_stack_of_matrices,
+    laid_on,
+)
+from realcov.core.labels import listed
 from realcov.core.names import bare_name
 from realcov.core.night import HOURS_ONLY, includes_night
 from realcov.core.ragged import RAGGED, entries, has_value
 from realcov.core.return_units import unit_fault
-from realcov.errors import InputError, expect, positions_of, unknown
+from realcov.errors import InputError, ResultWarning, expect, positions_of, unknown
 
 # Standard errors of minimum variance weights change when an asset is added or removed.
 _WHOLE_SET_ONLY = "weight_se"
@@ -121,6 +131,8 @@ class Measures:
         return Measures, tuple(own.values())
 
     def _checked(self, name: str, given: Floats) -> Floats:
+        if isinstance(given, pd.Series | pd.DataFrame):
+            given = laid_on(given, self.dates, self.assets, name)
         is_ready = isinstance(given, np.ndarray) and given.dtype == float
         values = np.asarray(given).view() if is_ready else as_floats(given, name)
         days, size = len(self.dates), len(self.assets)
@@ -198,7 +210,7 @@ class Measures:
             frame = by_asset(other)
             if isinstance(other, pd.Series) and first.shape[1] == 1:
                 frame.columns = first.columns
-            values[name] = frame if frame.index.equals(first.index) else frame.reindex(first.index)
+            values[name] = _on_rows_of(first, frame, name)
         arrays = {
             name: frame.reindex(columns=first.columns).to_numpy(float, copy=True)
             for name, frame in values.items()
@@ -236,7 +248,12 @@ class Measures:
         values, own_dates, own_assets = as_matrices(x)
         if own_dates is not None and (dates is not None or assets is not None):
             raise InputError("A frame has its own dates and assets. Leave those two out.")
-        days = own_dates if dates is None else dates
+        if own_assets and assets is not None and not set(own_assets).isdisjoint(as_names(assets)):
+            values = in_order_of(as_names(assets), values, own_assets, "the matrices")
+        days = own_dates if dates is None else as_days(dates)
+        if days is not None and len(days) == len(values) and not days.is_monotonic_increasing:
+            values = values[days.argsort()]
+            days = days.sort_values()
         measures = _labelled(values, days, own_assets if assets is None else assets, ragged)
         if (uneven := in_batches(_uneven, measures.matrices())).any():
             raise InputError(
@@ -418,7 +435,8 @@ class Measures:
         Parameters
         ----------
         values
-            Arrays (days, assets) or (days, assets, assets), by their names.
+            Arrays (days, assets) or (days, assets, assets), by their names. A pandas object is
+            matched by its dates and assets.
 
         Returns
         -------
@@ -607,6 +625,9 @@ def as_measures(data: object, ragged: bool = False) -> Measures:
             f"not {type(data).__name__}. read_measures opens a file, load a data set, and "
             "realized_measures makes measures from intraday returns."
         )
+    rows = [each.index for each in data if isinstance(each, pd.Series)]
+    if not all(each.equals(rows[0]) for each in rows):
+        raise InputError("The series have different labels. Join them into one frame by pd.concat.")
     if (values := as_floats(data, "The data")).ndim > 2:
         return Measures.from_matrices(data, ragged=ragged)
     return _labelled(values[:, None] if values.ndim == 1 else values, None, None, ragged)
@@ -621,6 +642,17 @@ def _check_constructed_returns(measures: Measures) -> None:
         return  # constants only hold the place of measures, for a model of returns
     if fault := fault_of_returns(measures):
         raise InputError(fault)
+
+
+def _on_rows_of(first: pd.DataFrame, other: pd.DataFrame, name: str) -> pd.DataFrame:
+    """The measure `name` on the days of rc. A warning names what only it has."""
+    for own, wanted in zip(other.axes, first.axes, strict=True):
+        if own.has_duplicates and not own.equals(wanted):
+            raise InputError(f"{name} repeats {listed(own[own.duplicated()])}. Keep one.")
+        if (extra := own.difference(wanted)).size:
+            message = f"Left out, as rc lacks them: {listed(extra)} of {name}."
+            warnings.warn(message, ResultWarning, stacklevel=3)
+    return other if other.index.equals(first.index) else other.reindex(first.index)
 
 
 def _uneven(matrices: Floats) -> Bools:

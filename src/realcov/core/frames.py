@@ -1,14 +1,15 @@
 """Daily values from the arrays and pandas objects that users hold them in."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from os import PathLike
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from realcov._types import Floats
+from realcov._types import Floats, Ints
 from realcov.core.dates import as_days
+from realcov.core.labels import by_name, dates_in, listed
 from realcov.errors import InputError
 
 
@@ -44,6 +45,38 @@ def by_asset(given: pd.Series | pd.DataFrame) -> pd.DataFrame:
             "realcov.read_measures takes frames in the layouts of files."
         ) from None
     return numbers.set_axis(as_days(given.index)).rename(columns=str).sort_index(kind="stable")
+
+
+def laid_on(
+    given: pd.Series | pd.DataFrame, dates: pd.DatetimeIndex, assets: Sequence[str], what: str
+) -> Floats:
+    """A pandas object's values on exactly these days and assets, matched by what labels it has."""
+    if is_stack_of_matrices(given):
+        values, days, names = _unstacked(given)
+        return in_order_of(assets, values[_rows_of(dates, days, what)], names, what)
+    if isinstance(given, pd.Series):
+        given = by_asset(given) if given.index.nlevels == 2 else given.to_frame(0)
+    if not given.columns.equals(pd.RangeIndex(given.shape[1])):
+        given = by_name(given, assets, what, axis=1)
+    if (own := dates_in(given.index)) is not None:
+        given = given.iloc[_rows_of(dates, own, what)]
+    return as_floats(given, what)
+
+
+def _rows_of(dates: pd.DatetimeIndex, own: pd.DatetimeIndex, what: str) -> Ints:
+    if own.has_duplicates:
+        raise InputError(f"{what} has several rows for {listed(own[own.duplicated()])}. Keep one.")
+    if (lacking := dates.difference(own)).size:
+        raise InputError(f"{what} has no row for {listed(lacking)}. Give the same days.")
+    if (extra := own.difference(dates)).size:
+        raise InputError(f"Only {what} has {listed(extra)}. Give the same days.")
+    return np.asarray(own.get_indexer(dates))
+
+
+def in_order_of(assets: Sequence[str], matrices: Floats, names: list[str], what: str) -> Floats:
+    """Daily `matrices` of the assets `names`, in the order of the same `assets`."""
+    order = by_name(pd.Series(range(len(names)), names), assets, what).to_numpy()
+    return matrices[:, order][:, :, order]
 
 
 def is_stack_of_matrices(given: pd.Series | pd.DataFrame) -> bool:
