@@ -13,6 +13,7 @@ from sklearn.metrics import r2_score
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from realcov._types import Floats
+from realcov.core.labels import matched_rows
 from realcov.errors import InputError, positions_of
 from realcov.solvers.folds import fold_moments
 from realcov.solvers.joint_lasso import GRID, NOT_OPTIMAL, Fusion, Groups, JointFit
@@ -25,11 +26,17 @@ def _labels(groups: ArrayLike | None, rows: int) -> pd.Index:
     return labels
 
 
+def _matched(X: ArrayLike, y: ArrayLike | None, groups: ArrayLike | None) -> list[Any]:
+    """Rows with dates or names are matched by them."""
+    return matched_rows({"X": X, "y": y, "groups": groups}, oldest_first=False, stacklevel=4)
+
+
 class _Joint(RegressorMixin, BaseEstimator):  # type: ignore[misc]
     def _fit(self, X: ArrayLike, y: ArrayLike, groups: ArrayLike | None, **own: Any) -> JointFit:
         fusion = Fusion(
             norm=self.fusion, tau=self.tau, intercepts=self.intercepts, scale=self.scale, **own
         )
+        X, y, groups = _matched(X, y, groups)
         rows = np.column_stack(validate_data(self, X, y, y_numeric=True)).astype(float)
         codes, names = pd.factorize(_labels(groups, len(rows)), sort=True)
         folds, parts = fusion.folds if fusion.is_tuned else 1, []
@@ -69,6 +76,10 @@ class _Joint(RegressorMixin, BaseEstimator):  # type: ignore[misc]
         """
         check_is_fitted(self)
         x = validate_data(self, X, reset=False)
+        if isinstance(X, pd.DataFrame):
+            kept, _, groups = _matched(X, None, groups)
+            if len(kept) < len(x):
+                raise InputError("groups must name a group for each row of X.")
         if groups is None and len(self.groups_) > 1:
             raise InputError("The fit has several groups, so predict needs each row's group.")
         labels = _labels(self.groups_.repeat(len(x)) if groups is None else groups, len(x))
@@ -87,6 +98,7 @@ class _Joint(RegressorMixin, BaseEstimator):  # type: ignore[misc]
         -------
         float
         """
+        X, y, groups = _matched(X, y, groups)
         return float(r2_score(y, self.predict(X, groups)))
 
 
