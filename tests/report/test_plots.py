@@ -194,3 +194,13 @@ def test_of_many_parameters_the_largest_are_drawn():
 def test_weights_that_were_read_without_measures_are_ranked(measures):
     rows = run_backtest(measures, ["har@weights", "rw@weights"], window=150).to_frame()
     assert "squared error of weights" in plot.ranking(realcov.read_backtest(rows)).get_xlabel()
+
+
+def test_a_heat_map_matches_rows_to_columns_by_name():
+    matrix = pd.DataFrame([[3.0, 9.0], [4.0, 3.0]], ["B", "A"], ["A", "B"])
+    assert [text.get_text() for text in plot.correlation(matrix).texts] == [
+        "1",
+        "0.50",
+        "0.50",
+        "1",
+    ]

@@ -12,6 +12,7 @@ from realcov._types import Floats
 from realcov.backtest.results import Backtest
 from realcov.core.daily import Measures
 from realcov.core.dates import as_day
+from realcov.core.labels import square_by_name
 from realcov.errors import InputError
 from realcov.portfolio.forecast_weights import weights_of
 from realcov.report.plots import canvas
@@ -197,7 +198,8 @@ def _matrix(data: object, model: str | None, date: object) -> tuple[Floats, list
         raise InputError(
             "The heat map needs measures, a study, or one square matrix of numbers with no date."
         )
-    return frame.to_numpy(), [str(name) for name in frame.columns], ""
+    frame = square_by_name(frame)
+    return frame.to_numpy(), list(frame.columns), ""
 
 
 def _row(days: pd.DatetimeIndex, date: object, what: str) -> int:

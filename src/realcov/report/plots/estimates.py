@@ -87,7 +87,7 @@ def _estimates(study: Backtest | pd.DataFrame, model: str | None) -> tuple[str, 
     if isinstance(study, pd.DataFrame):
         if study.empty or study.columns.nlevels != 2 or study.index.dtype.kind != "M":
             raise InputError("This plot needs a study, or the frame of its params(model).")
-        return model or "", study
+        return model or "", study.sort_index()
     refusals = []
     for name in chosen("model", model, list(as_study(study))):
         try:
