@@ -3,6 +3,7 @@
 import numpy as np
 
 from realcov._types import Ints
+from realcov.backtest.horizons import most_overlap
 from realcov.backtest.results import Backtest
 
 
@@ -13,9 +14,7 @@ def _next_free(study: Backtest) -> Ints:
 
 def overlap(study: Backtest) -> int:
     """The most forecasts that cover one day, which is the horizon if every day is an origin."""
-    count = len(study.positions)
-    most = int((_next_free(study) - np.arange(count)).max())
-    return study.schedule.horizon if most == count else most
+    return most_overlap(study.origins, study.targets, study.schedule.horizon)
 
 
 def disjoint(study: Backtest) -> Ints:
