@@ -301,7 +301,10 @@ def check_runnable(
         for need in model.needs:
             if not measures.has(need):
                 held = ", ".join(measures.values)
-                lack = f"the measure {need}, but the data hold only {held}. Add it, or drop {name}"
+                lack = (
+                    f"the measure {need}, but the data hold only {held}. Add it, or drop {name}. "
+                    f"If a file has it under another header, pass --column {need}=HEADER (column=)"
+                )
                 raise InputError(f"{name} needs {_CURES.get(need, lack)}.")
         if schedule.iterated and schedule.horizon > 1 and not model.can_iterate:
             raise InputError(

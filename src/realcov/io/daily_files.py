@@ -1,7 +1,7 @@
 """Measures files, returns files and groups files."""
 
 import warnings
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -25,7 +25,7 @@ from realcov.io.daily.workspace import Workspace, read_workspace
 from realcov.io.formats import Source, read_table
 from realcov.io.reading import Reading
 from realcov.io.tables import Table
-from realcov.io.where import conditions, holds_labels, required_rows
+from realcov.io.where import conditions, holds_labels
 from realcov.io.writing import write_table
 
 
@@ -121,7 +121,7 @@ def read_measures(
 
 def understand(source: Source, choices: Choices, reading: Reading) -> Understood:
     """The measures of any daily file, with an account of how it was read, and the doubts."""
-    held = read_workspace(source, reading) or _chosen_table(source, reading, KEYS)
+    held = read_workspace(source, reading) or read_table(source, reading, KEYS)
     choices = choices.among(held.names)
     origin = str(held.path) if isinstance(held, Workspace) else held.origin
     try:
@@ -145,12 +145,6 @@ def understand(source: Source, choices: Choices, reading: Reading) -> Understood
     ]
     doubts = (*found.doubts, *unread, *doubts_of_days(measures.dates, choices))
     return replace(found, measures=measures, doubts=doubts)
-
-
-def _chosen_table(source: Source, reading: Reading, required: Collection[str] = ()) -> Table:
-    """The table is chosen before its rows, as the file's other sheets need not have the column."""
-    table = read_table(source, replace(reading, where=None), required)
-    return required_rows(replace(table, reading=reading))
 
 
 def _under_our_names(found: Understood) -> Understood:
@@ -231,7 +225,7 @@ def _table_of_returns(source: Source, reading: Reading) -> Table:
     workspace = read_workspace(source, reading)
     if workspace and len(frames := list(workspace.frames.values())) == 1:
         return workspace.chosen_rows(frames[0])
-    return _chosen_table(source, reading)
+    return read_table(source, reading)
 
 
 def read_groups(source: Source, **reading: Any) -> dict[str, str]:

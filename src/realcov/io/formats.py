@@ -24,7 +24,7 @@ from realcov.io.skipping import is_no_data
 from realcov.io.stata_files import stata_frame
 from realcov.io.tables import Table
 from realcov.io.unpacking import Stream, check_archive, streams
-from realcov.io.where import chosen_rows
+from realcov.io.where import chosen_rows, required_rows
 
 Frame: TypeAlias = pd.DataFrame | pd.Series
 Source: TypeAlias = str | PathLike[str] | Frame
@@ -99,11 +99,11 @@ def read_tables(
 
 def read_table(source: Source, reading: Reading, required: Collection[str] = ()) -> Table:
     """The only table of a file, or the only one with the `required` columns."""
-    tables = list(read_tables(source, reading, required))
+    tables = list(read_tables(source, replace(reading, where=None), required))
     fitting = [each for each in tables if len(each.called(required)) >= len(required)] or tables
     if len(fitting) > 1:
         raise InputError(f"{source} holds {len(fitting)} tables. Save the one you want on its own.")
-    return fitting[0]
+    return required_rows(replace(fitting[0], reading=reading))
 
 
 def read_whole_table(path: Path, reading: Reading, required: Collection[str]) -> Table:

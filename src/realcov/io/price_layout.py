@@ -15,6 +15,7 @@ from realcov.io.price_markers import is_like_a_marker
 from realcov.io.price_symbols import find_symbol, named_symbol
 from realcov.io.shapes import Sample
 from realcov.io.tables import Table
+from realcov.io.where import fixed_columns
 
 _ASK_ABOVE = "one stays a little above the other, as an ask does"
 
@@ -24,6 +25,9 @@ def find_layout(
 ) -> Layout:
     """`at` are the columns of the stamps. A `known` export has no symbol in an unknown column."""
     rest = [i for i in range(len(table.columns)) if i not in at and not _is_row_number(table, i)]
+    # An id that --where has left the same in every row is no price.
+    ids = fixed_columns(table) - set(table.called(headers.SYMBOL | headers.FIELDS))
+    rest = [i for i in rest if i not in ids or table.kind(i) != "number"]
     if not rest:
         raise table.error(np.ones(1, bool), "there is a time but no price. Add a column of them.")
     if symbol == "header" and not table.called({"header"}) and table.names and not table.assets:

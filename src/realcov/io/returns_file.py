@@ -22,9 +22,12 @@ def read_stored_returns(path: Path, reading: Reading) -> StoredReturns:
         raise InputError(f"{path} is no file of --returns-out, whose first column is date.")
     assets = [i for i in range(1, len(table.columns)) if holds_numbers(table, i)]
     returns = pd.DataFrame({table.title(i): table.numbers(i) for i in assets}, table.days(0))
-    return StoredReturns(returns, user_columns(table, ["date"], assets))
+    return StoredReturns(returns, user_columns(table, [table.title(0)], assets))
 
 
 def returns_table(stored: StoredReturns) -> pd.DataFrame:
-    frame = stored.returns.rename_axis("date").reset_index(allow_duplicates=True)
+    header = "date"
+    while header in stored.returns:  # an asset's name, and Parquet takes no header twice
+        header += "_"
+    frame = stored.returns.rename_axis(header).reset_index()
     return with_user_columns(frame, stored.user_columns)

@@ -19,8 +19,6 @@ _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,3})?")
 
 def chosen_rows(table: Table) -> Table:
     """The rows that ``where`` asks for. One of many files of prices may have none."""
-    if table.reading.is_side_file:
-        return required_rows(table)
     for column, wanted in conditions(table).items():
         table = table.rows(_matches(table, column, wanted)) if len(table.lines) else table
     return table

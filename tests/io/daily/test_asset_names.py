@@ -53,3 +53,11 @@ def test_from_prices_to_a_report(cli, tmp_path, monkeypatch, names):
 
     for own, plain in zip(results(names), results(("A", "B", "C")), strict=True):
         assert_allclose(own, plain, rtol=1e-6)
+
+
+def test_returns_as_parquet(cli, market, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    market.prices.head(400).set_axis(["date", "B", "C"], axis=1).to_csv("p.csv")
+    command = ["measure", "p.csv", "-o", "m.csv", "--returns-out", "r.parquet", "--append"]
+    assert [cli(*command)[0] for _ in range(2)] == [0, 0]
+    assert list(realcov.read_returns("r.parquet")) == ["date", "B", "C"]

@@ -220,3 +220,15 @@ def test_arrays_and_data_sets_have_no_rows_to_choose(cli, truth, tmp_path):
         status, _, told = cli("forecast", source, "--where", "a=b")
         assert status == 2
         assert re.search("Leave (it out|out --where)", told)
+
+
+def test_a_constant_id_is_no_asset_among_prices(market):
+    prices = market.prices.head(200)
+    both = pd.concat([prices.assign(id=7, tag=70_011), (2 * prices).assign(id=8, tag=70_012)])
+    assert list(realcov.read_prices(both, where={"id": 7}).ticks) == list(prices)
+
+
+def test_forecasts_without_such_a_row_are_refused(measures):
+    rows = realcov.run_backtest(measures, "rw").to_frame()
+    with pytest.raises(InputError, match=r"no row has model=har\..*: rw"):
+        realcov.read_backtest(rows, where={"model": "har"})
