@@ -14,9 +14,10 @@ from realcov.backtest.horizons import as_targets, with_span
 from realcov.backtest.outcomes import Outcomes
 from realcov.backtest.schedule import Schedule
 from realcov.core.batches import batches
-from realcov.core.daily import Measures
+from realcov.core.daily import Measures, lacks_night
 from realcov.core.dates import as_day
 from realcov.core.display import html_card
+from realcov.core.night import HOURS_ONLY
 from realcov.core.ragged import by_stretch, has_value
 from realcov.errors import InputError, unknown
 from realcov.models.base import Model
@@ -462,6 +463,8 @@ class Backtest(Mapping[str, Forecasts]):
             f"forecasts, for {targets[0]:%Y-%m-%d} to {targets[-1]:%Y-%m-%d}",
             f"  {self.windows}",
         ]
+        if lacks_night(self.measures):
+            lines.append(f"  returns: {HOURS_ONLY}")
         if self.measures.ragged:
             counts = self.live.sum(axis=1)
             lines.append(f"  {counts.min()} to {counts.max()} live assets")

@@ -174,6 +174,8 @@ def _write(
     from concurrent.futures import ThreadPoolExecutor
 
     from realcov.backtest.storage import AS_PARQUET, PARQUET, table_name, write_study
+    from realcov.core.daily import lacks_night
+    from realcov.core.night import NIGHT_LEFT_OUT
     from realcov.evaluation.summary import summarize
     from realcov.io.full_disk import naming
     from realcov.io.writing import write_csv
@@ -200,6 +202,8 @@ def _write(
     if trading:
         print(_holdings(summary))
     tell(verdict(summary))
+    if lacks_night(study.measures):
+        tell(NIGHT_LEFT_OUT)
     if (table := table_name(study)) == PARQUET:
         tell(AS_PARQUET)
     tell(f"Saved the study, with {table}, {_SUMMARY} and {_REPORT}, to {folder.path}")
@@ -293,8 +297,10 @@ def _risks(matrices: "Backtest", weights: "Backtest", level: float, *, is_limite
 
     import numpy as np
 
+    from realcov.core.night import HOURS_ONLY
     from realcov.portfolio.intervals import portfolio_intervals
 
+    hours = f" ({HOURS_ONLY})" if matrices.measures.overnight is False else ""
     lines = []
     for name in [name for name, each in matrices.items() if each.output == "matrices"]:
         held = dict(
@@ -309,6 +315,7 @@ def _risks(matrices: "Backtest", weights: "Backtest", level: float, *, is_limite
         lines.append(f"\n{name}: the portfolio's daily variance is {row['forecast']:.4g}")
         if np.isfinite(row["lower"]):
             lines.append(f", {100 * level:g}% interval {row['lower']:.4g} to {row['upper']:.4g}")
+        lines.append(hours)
     return "".join(lines)
 
 
@@ -329,7 +336,7 @@ def _holdings(summary: "pd.DataFrame") -> str:
     from realcov.portfolio.trading import DAYS_A_YEAR
 
     held = summary.dropna(subset="held_variance")
-    shown = held.filter(["turnover", "accumulated"])
+    shown = held.filter(["turnover", "accumulated", "returns"])
     shown.insert(0, "volatility a year", (DAYS_A_YEAR * held["held_variance"]) ** 0.5)
     table = shown.rename_axis("portfolio").reset_index()
     return f"\n{table.to_string(index=False, na_rep='-', float_format='{:.4f}'.format)}"

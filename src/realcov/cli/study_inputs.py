@@ -70,7 +70,10 @@ def read_inputs(
     if choices.shift_days and not found.measures.dates.isin(daily.index).all():
         daily = read_returns(returns, shift_days=choices.shift_days, **beside)
         account += f"\n  The dates of {returns} are moved too"
-    return found.measures.with_returns(daily), models, account
+    try:
+        return found.measures.with_returns(daily), models, account
+    except InputError as error:
+        raise InputError(f"{returns}: {error}") from None
 
 
 def _check_needs(models: dict[str, Model], found: Understood) -> None:

@@ -183,7 +183,9 @@ class IntradayReturns:
     @property
     def open_to_close(self) -> pd.DataFrame:
         """Each day's log return from its first stamp to its last."""
-        return pd.DataFrame(self.values.sum(axis=1), self.dates, list(self.assets))
+        returns = pd.DataFrame(self.values.sum(axis=1), self.dates, list(self.assets))
+        returns.attrs["overnight"] = False
+        return returns
 
     def portfolio(self, weights: pd.Series) -> "IntradayReturns":
         """The weighted sum of the assets' returns, as one asset.

@@ -15,6 +15,7 @@ from realcov.backtest.results import Backtest, as_study
 from realcov.backtest.spacing import disjoint
 from realcov.core.frames import as_floats
 from realcov.core.labels import matched_rows
+from realcov.core.night import marked
 from realcov.errors import InputError
 from realcov.models.lags import coming_mean
 from realcov.solvers.long_run import FEWEST_TERMS, bartlett_covariance, cosine_terms, count_terms
@@ -232,7 +233,8 @@ def value_at_risk_coverage(backtest: Backtest, chance: float = 0.05) -> pd.DataF
     -------
     pandas.DataFrame
         A row per model and asset: ``hit_rate``, Kupiec's ``coverage_pvalue``, and
-        Christoffersen's ``independence_pvalue`` and ``joint_pvalue``.
+        Christoffersen's ``independence_pvalue`` and ``joint_pvalue``. The corner says "trading
+        hours only" if the returns leave out the night.
 
     References
     ----------
@@ -268,4 +270,4 @@ def value_at_risk_coverage(backtest: Backtest, chance: float = 0.05) -> pd.DataF
             for asset, hits, scored in series:
                 if scored.any():
                     rows[name, asset] = coverage_tests(hits[scored], chance)
-    return pd.DataFrame(rows).T
+    return marked(pd.DataFrame(rows).T, measures.overnight)

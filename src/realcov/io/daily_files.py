@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from realcov.core.daily import Data, Measures, as_measures
+from realcov.core.daily import Data, Measures, as_measures, fault_of_returns
 from realcov.errors import InputError, ResultWarning, expect
 from realcov.io import headers
 from realcov.io.daily import words
@@ -136,6 +136,7 @@ def understand(source: Source, choices: Choices, reading: Reading) -> Understood
         if str(error).startswith(origin):
             raise
         raise InputError(f"{origin}: {error}") from None
+    found = _without_unfit_returns(found)
     measures = found.measures.select(choices.assets) if choices.assets else found.measures
     measures = as_measures(measures, choices.ragged)
     unread = [
@@ -159,6 +160,15 @@ def _under_our_names(found: Understood) -> Understood:
     measures = found.measures.with_values(**{name: values[title] for name, title in known.items()})
     also = also_read([f"{title} as {name}" for name, title in known.items()])
     return replace(found, measures=measures, notes=(*found.notes, *also))
+
+
+def _without_unfit_returns(found: Understood) -> Understood:
+    """A column of returns in other units must not keep the variances from being read."""
+    if not (fault := fault_of_returns(found.measures)):
+        return found
+    measures = replace(found.measures, returns=None, overnight=None)
+    doubt = f"{fault} Until then, the returns are left out."
+    return replace(found, measures=measures, doubts=(*found.doubts, doubt))
 
 
 def _squared(found: Understood) -> Understood:

@@ -155,7 +155,13 @@ def measured(
     parts = {key: share for key, share in part_days(whole).items() if key[0] in record.hours}
     if parts:
         doubts[f"{PART_DAYS} ({named_part_days(parts)})"] = len({day for day, _ in parts})
-    measures = replace(measures, events=events, part_days=parts, overnight=recipe.overnight)
+    measures = replace(
+        measures,
+        events=events,
+        part_days=parts,
+        overnight=recipe.overnight,
+        log_closes=np.log(record.closes),
+    )
     return Measured(measures, counts, doubts), record
 
 

@@ -104,13 +104,10 @@ def _understood(
     doubts += doubts_of_parts(frames | {"rc": frames["rc"] ** 2} if is_squared else frames, titles)
     also = [f"{title} as {name}" for name, title in titles.items() if name != "rc"]
     target = f"{titles['rc']} (--column names another)" if also or others else titles["rc"]
-    return Understood(
-        on_common_days(frames, sheet.choices.ragged),
-        layout,
-        target,
-        (*also_read(also), *unused(others)),
-        doubts,
-    )
+    measures = on_common_days(frames, sheet.choices.ragged)
+    if headers.key(titles.get("returns", "")) == "opentoclose":
+        measures = replace(measures, overnight=False)
+    return Understood(measures, layout, target, (*also_read(also), *unused(others)), doubts)
 
 
 def _words_and_assets(sheet: Sheet) -> dict[int, tuple[str, ...]]:

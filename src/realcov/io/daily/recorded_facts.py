@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
 from realcov.core.daily import Measures
@@ -13,11 +14,17 @@ SPLITS = "nights left out, as they look like a split"
 
 
 def with_recorded_facts(measures: Measures, record: Record) -> Measures:
-    """With the days that were only partly covered, and the splits that were guessed."""
+    """With the days that were partly covered, the splits that were guessed, and the closes."""
     splits = record.rows["split"].dropna().sort_index()
     splits = splits[splits.index.isin(measures.assets, "asset")]
     events = {**measures.events, **split_warning(splits)}
-    return replace(measures, events=events, part_days=part_days(record))
+    return replace(
+        measures,
+        events=events,
+        part_days=part_days(record),
+        overnight="overnight" in record.settings if record.settings else None,
+        log_closes=np.log(record.closes),
+    )
 
 
 def split_warning(factors: pd.Series) -> Mapping[str, int]:

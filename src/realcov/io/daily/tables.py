@@ -7,7 +7,8 @@ from realcov.io import headers
 from realcov.io.daily import blocks, entries, labels, named, pairs, unnamed
 from realcov.io.daily.choices import Choices, Understood
 from realcov.io.daily.days import MADE_UP, days_in, find_days, made_up_days
-from realcov.io.daily.record import without_record
+from realcov.io.daily.record import read_record, without_record
+from realcov.io.daily.recorded_facts import with_recorded_facts
 from realcov.io.daily.sheet import Sheet
 from realcov.io.tables import Table
 from realcov.io.where import holds_labels
@@ -35,6 +36,7 @@ def required(table: Table, *names: str) -> list[int]:
 
 
 def understand_table(table: Table, choices: Choices) -> Understood:
+    whole = table
     table = without_record(table)
     keys = required(table, "date", "asset_a", "asset_b") if _has_sides(table) else []
     days = days_in(table, keys[0], choices) if keys else find_days(table, choices)
@@ -51,6 +53,8 @@ def understand_table(table: Table, choices: Choices) -> Understood:
         raise InputError(f"{choice} Read whole, it is refused ({cause}).") from None
     found = labels.with_labels_noticed(sheet, found)
     measures = found.measures
+    if keys and table is not whole:
+        measures = with_recorded_facts(measures, read_record(whole, one_run=False))
     if not is_dated:
         measures = replace(measures, events={MADE_UP: len(measures.dates), **measures.events})
     return replace(found, measures=measures, notes=(*days.notes, *found.notes, *table.remarks))
