@@ -290,10 +290,12 @@ def cut(prices, day, at, assets=None):
 
 
 @pytest.mark.parametrize("calendar", [[], ["--exchange", "XNYS"]])
-def test_a_part_of_a_day_is_named_and_reaches_the_reader(run, calendar):
+def test_a_part_of_a_day_is_named_and_reaches_the_forecast(run, cli, calendar):
     assert "only a part" not in run(days(0, 7), *calendar)
     told = run(cut(days(7, 8), 7, "10:30"), "--append", *calendar)
     assert f"only a part of the session ({DATES[7]:%F} (SIM1 15%" in told
+    told = cli("forecast", "m.csv", "--model", "ewma")[2]
+    assert f"only a part of the session: {DATES[7]:%F} (SIM1 15%" in told
     shares = realcov.read_measures("m.csv").part_days
     assert shares == {(DATES[7], asset): pytest.approx(60 / 390) for asset in PRICES}
     assert "only a part" not in run(days(7, 8), "--append", *calendar)

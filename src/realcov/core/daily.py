@@ -545,7 +545,10 @@ class Measures:
             for name in dict.fromkeys([held.primary, *names])
             if bare_name(name) not in NOT_QUADRATIC
         }
-        return Measures(self.dates, ("portfolio",), values, events=self.events, ragged=self.ragged)
+        # In falling order, so that a day gets the least share among its assets.
+        parts = sorted(self.part_days.items(), key=lambda part: -part[1])
+        shares = {(day, "portfolio"): share for (day, asset), share in parts if asset in weights}
+        return Measures(self.dates, ("portfolio",), values, None, self.events, self.ragged, shares)
 
     def to_frame(self) -> pd.DataFrame:
         """The layout of a measures file: a row per day and unordered pair.

@@ -25,6 +25,7 @@ from realcov.io.daily.workspace import Workspace, read_workspace
 from realcov.io.formats import Source, read_table
 from realcov.io.reading import Reading
 from realcov.io.tables import Table
+from realcov.io.user_columns import holds_notes
 from realcov.io.where import conditions, holds_labels
 from realcov.io.writing import write_table
 
@@ -224,6 +225,9 @@ def read_returns(
         if index.has_duplicates:
             raise table.error(index.duplicated(), "the date is repeated. Keep one row for it.")
         return pd.Series(table.numbers(rest[0]), index).unstack()
+    notes = [i for i in rest if holds_notes(table, i) and any(table.labels(i).categories)]
+    if len(notes) < len(rest) and not days.has_duplicates:
+        rest = [i for i in rest if i not in notes]
     if (again := pd.Index([table.names[i] for i in rest]).duplicated()).any():
         raise InputError(f"{table.origin} has two columns {table.names[rest[again.argmax()]]!r}.")
     columns = {table.names[i]: table.numbers(i) for i in rest}

@@ -15,7 +15,7 @@ from realcov.io.daily.tables import KEYS, required, understand_table
 from realcov.io.formats import read_table, read_whole_table
 from realcov.io.reading import Reading
 from realcov.io.scratch import scratch_folder
-from realcov.io.user_columns import holds_numbers, user_columns
+from realcov.io.user_columns import holds_notes, user_columns
 
 _KEYS = ("date", "asset_a", "asset_b")
 
@@ -34,7 +34,7 @@ def read_recorded(path: Path, reading: Reading) -> Recorded:
         ours = [
             i
             for i, name in enumerate(table.names)
-            if i in keys or name in (CLOSE, MADE_WITH) or holds_numbers(table, i)
+            if i in keys or name in (CLOSE, MADE_WITH) or not holds_notes(table, i)
         ]
         measures = understand_table(table.select(ours), Choices(ragged=True)).measures
         return Recorded(measures, read_record(table), user_columns(table, _KEYS, ours))

@@ -8,7 +8,7 @@ import pandas as pd
 from realcov.errors import InputError
 from realcov.io.formats import read_whole_table
 from realcov.io.reading import Reading
-from realcov.io.user_columns import holds_numbers, user_columns, with_user_columns
+from realcov.io.user_columns import holds_notes, user_columns, with_user_columns
 
 
 class StoredReturns(NamedTuple):
@@ -20,7 +20,7 @@ def read_stored_returns(path: Path, reading: Reading) -> StoredReturns:
     table = read_whole_table(path, reading, ["date"])
     if table.keys[:1] != ["date"]:
         raise InputError(f"{path} is no file of --returns-out, whose first column is date.")
-    assets = [i for i in range(1, len(table.columns)) if holds_numbers(table, i)]
+    assets = [i for i in range(1, len(table.columns)) if not holds_notes(table, i)]
     returns = pd.DataFrame({table.title(i): table.numbers(i) for i in assets}, table.days(0))
     return StoredReturns(returns, user_columns(table, [table.title(0)], assets))
 

@@ -5,16 +5,16 @@ from collections.abc import Collection, Sequence
 import numpy as np
 import pandas as pd
 
-from realcov.errors import InputError
+from realcov.io import headers
+from realcov.io.numbers import MISSING
 from realcov.io.tables import Table
 
 
-def holds_numbers(table: Table, i: int) -> bool:
-    """Measures and returns do. Notes hold text, or nothing yet."""
-    try:
-        return bool(np.isfinite(table.numbers(i)).any())
-    except InputError:
-        return False
+def holds_notes(table: Table, i: int) -> bool:
+    """Whether most of a column's filled cells, if it has any, are no numbers."""
+    cells = table.samples[i] or table.labels(i).categories[:25]  # the first may be empty
+    kinds = [headers.kind(cell) for cell in cells if cell.lower() not in MISSING]
+    return not kinds or 2 * kinds.count("number") < len(kinds)
 
 
 def user_columns(table: Table, keys: Sequence[str], ours: Collection[int]) -> pd.DataFrame:

@@ -10,7 +10,7 @@ import pandas as pd
 
 from realcov._types import Ints
 from realcov.core.daily import Measures
-from realcov.errors import InputError
+from realcov.errors import InputError, ResultWarning
 from realcov.io.daily.coverage import PART_DAYS, named_part_days, part_days
 from realcov.io.daily.record import Record
 from realcov.io.daily.recorded_facts import split_warning
@@ -129,7 +129,7 @@ def measure(
     check_zone(prices)
     result, record = measured(prices, asset_days(prices, every, overnight), recipe)
     for warning, count in split_warning(record.rows["split"].dropna().sort_index()).items():
-        warnings.warn(f"{count} {warning}", stacklevel=2)
+        warnings.warn(f"{count} {warning}", ResultWarning, stacklevel=2)
     return replace(result.measures, events={**result.measures.events, **result.warnings})
 
 

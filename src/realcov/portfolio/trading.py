@@ -14,7 +14,7 @@ from realcov.backtest.results import Backtest, as_study
 from realcov.core.night import marked
 from realcov.core.ragged import by_stretch
 from realcov.errors import InputError
-from realcov.portfolio.forecast_weights import lacks_weights, portfolios, weights_of
+from realcov.portfolio.forecast_weights import lacks_weights, portfolios, traded_weights, weights_of
 from realcov.portfolio.rebalancing import (
     RUINED,
     Limits,
@@ -60,7 +60,7 @@ def ledger(backtest: Backtest, model: str) -> pd.DataFrame:
     returns, kept = tradable_returns(measures), trading_origins(backtest)
     if backtest.positions[kept[-1]] + every >= len(measures.dates):
         raise InputError("The returns after these forecasts are still to come. Use run_backtest.")
-    weights, first = held_weights(backtest, model)[kept], backtest.positions[0] + 1
+    weights, first = traded_weights(backtest, model), backtest.positions[0] + 1
     days = slice(first, first + len(weights) * every)
     gross, traded = trade(weights, returns[days], every)
     return pd.DataFrame({"gross": gross, "traded": traded}, measures.dates[days])

@@ -4,6 +4,7 @@ from dataclasses import fields, replace
 from typing import Any
 
 from realcov.core.dead_assets import dead_assets
+from realcov.core.outliers import outliers
 from realcov.errors import InputError
 from realcov.io import headers
 from realcov.io.daily import words
@@ -65,7 +66,10 @@ def describe_daily(source: Source, **flags: Any) -> str:
     found = understand(source, Choices(columns=columns, **own), Reading(**flags))
     measures = found.measures
     first = measures.between(end=measures.dates[:_ROWS][-1]).to_frame().head(_ROWS)
-    doubts = [f"Warning: {doubt}" for doubt in (*found.doubts, *dead_assets(measures))]
+    doubts = [
+        f"Warning: {doubt}"
+        for doubt in (*found.doubts, *dead_assets(measures), *outliers(measures))
+    ]
     rows = first.to_string(index=False, na_rep="", float_format="{:.6g}".format)
     heading = "\n  ".join([str(source), *found.account])
     return "\n".join([heading, repr(measures), "The first rows, as read:", rows, *doubts])

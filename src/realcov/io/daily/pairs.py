@@ -8,10 +8,11 @@ import pandas as pd
 from realcov.core.daily import Measures
 from realcov.core.ragged import RAGGED
 from realcov.errors import InputError
-from realcov.io.daily.choices import Understood, also_read
+from realcov.io.daily.choices import Understood, also_read, unused
 from realcov.io.daily.matrices import check_covariances
 from realcov.io.daily.sheet import Sheet
 from realcov.io.reading import check_room
+from realcov.io.user_columns import holds_notes
 
 
 def own_pairs(sheet: Sheet, sides: list[int]) -> Understood:
@@ -40,6 +41,8 @@ def _read(sheet: Sheet, sides: list[int], layout: str, *, is_own: bool = True) -
     """Rows come in any order, and a pair either way round. A measure may have a diagonal only."""
     table = sheet.table
     columns = [i for i in sheet.named if i not in sides]
+    notes = [i for i in columns[1:] if is_own and holds_notes(table, i)]
+    columns = [i for i in columns if i not in notes]
     if not (columns := columns or [i for i in sheet.rest[-1:] if i > max(sides)]):
         raise InputError("there is no measure. Add a column such as rc after asset_b.")
     if (again := pd.Index([table.title(i).lower() for i in columns]).duplicated()).any():
@@ -95,7 +98,7 @@ def _read(sheet: Sheet, sides: list[int], layout: str, *, is_own: bool = True) -
         Measures(dates, tuple(assets), values, returns, ragged=sheet.choices.ragged),
         layout,
         table.title(next(iter(places.values()))),
-        also_read(also),
+        (*also_read(also), *unused([table.title(i) for i in notes])),
     )
 
 

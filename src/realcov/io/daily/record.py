@@ -194,7 +194,7 @@ def read_record(table: Table, *, one_run: bool = True) -> Record:
         settings = own
 
     closes = table.numbers(table.position(CLOSE))
-    held = np.isfinite(closes)
+    held = closes > 0
     names, codes = np.asarray(assets[held]), texts.codes[held]
     facts = pd.DataFrame(words, columns=list(_NUMBERS)).apply(pd.to_numeric, errors="coerce")
     index = pd.MultiIndex.from_arrays([days[held], names], names=["date", "asset"])

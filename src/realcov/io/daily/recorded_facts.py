@@ -6,25 +6,30 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from realcov.core.daily import Measures
+from realcov.errors import InputError
+from realcov.io.daily.choices import Understood
 from realcov.io.daily.coverage import part_days
-from realcov.io.daily.record import Record
+from realcov.io.daily.record import read_record
+from realcov.io.tables import Table
 
 SPLITS = "nights left out, as they look like a split"
 
 
-def with_recorded_facts(measures: Measures, record: Record) -> Measures:
+def with_recorded_facts(found: Understood, table: Table) -> Understood:
     """With the days that were partly covered, the splits that were guessed, and the closes."""
+    try:
+        record = read_record(table, one_run=False)
+    except InputError as error:  # the measures themselves are whole
+        return replace(found, doubts=(*found.doubts, str(error)))
     splits = record.rows["split"].dropna().sort_index()
-    splits = splits[splits.index.isin(measures.assets, "asset")]
-    events = {**measures.events, **split_warning(splits)}
-    return replace(
-        measures,
-        events=events,
+    measures = replace(
+        found.measures,
+        events={**found.measures.events, **split_warning(splits)},
         part_days=part_days(record),
         overnight="overnight" in record.settings if record.settings else None,
         log_closes=np.log(record.closes),
     )
+    return replace(found, measures=measures)
 
 
 def split_warning(factors: pd.Series) -> Mapping[str, int]:

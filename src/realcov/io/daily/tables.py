@@ -7,7 +7,7 @@ from realcov.io import headers
 from realcov.io.daily import blocks, entries, labels, named, pairs, unnamed
 from realcov.io.daily.choices import Choices, Understood
 from realcov.io.daily.days import MADE_UP, days_in, find_days, made_up_days
-from realcov.io.daily.record import read_record, without_record
+from realcov.io.daily.record import without_record
 from realcov.io.daily.recorded_facts import with_recorded_facts
 from realcov.io.daily.sheet import Sheet
 from realcov.io.tables import Table
@@ -52,9 +52,9 @@ def understand_table(table: Table, choices: Choices) -> Understood:
         cause = str(error).removeprefix(table.origin).lstrip(",: ").partition(". ")[0].rstrip(".?")
         raise InputError(f"{choice} Read whole, it is refused ({cause}).") from None
     found = labels.with_labels_noticed(sheet, found)
+    if keys and table is not whole and not choices.shift_days:
+        found = with_recorded_facts(found, whole)
     measures = found.measures
-    if keys and table is not whole:
-        measures = with_recorded_facts(measures, read_record(whole, one_run=False))
     if not is_dated:
         measures = replace(measures, events={MADE_UP: len(measures.dates), **measures.events})
     return replace(found, measures=measures, notes=(*days.notes, *found.notes, *table.remarks))
