@@ -106,17 +106,16 @@ def test_old_parts_of_days_and_those_left_out_give_no_warning(with_parts):
 
 
 @quiet
-def test_a_backtest_counts_parts_of_days_once_and_a_function_sees_no_later_one(with_parts):
+def test_a_backtest_counts_parts_of_days_once_and_a_function_sees_none(with_parts):
     def mine(history, horizon):
-        assert all(day <= history.dates[-1] for day, _ in history.select(["SIM2"]).part_days)
-        seen.append(len(history.part_days))
+        seen.append(len(history.select(["SIM2"]).part_days))
         return history.diagonal()[-1]
 
     seen = []
     study = run_backtest(with_parts, ["rw", mine], ragged=True)
     assert study.measures.events[PART_DAYS] == 3
     assert study.events.empty
-    assert (seen[0], seen[-1]) == (0, 3)
+    assert set(seen) == {0}
     assert run_backtest(study.measures.select(["SIM2"]), "rw").measures.events[PART_DAYS] == 2
 
 

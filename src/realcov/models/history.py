@@ -36,7 +36,6 @@ class History:
 
     def __init__(self, measures: Measures) -> None:
         self._assets = measures.assets
-        self._part_days = measures.part_days
         self._overnight = measures.overnight
         self._dates = _Revealed(measures.dates.to_numpy())
         self._values = {name: _Revealed(each) for name, each in measures.values.items()}
@@ -44,21 +43,16 @@ class History:
 
     def until(self, origin: int) -> Measures:
         days = origin + 1
-        dates = pd.DatetimeIndex(self._dates.first(days), name="date", copy=False)
-        part_days = {}
-        if self._part_days:
-            last = dates[-1]
-            part_days = {key: share for key, share in self._part_days.items() if key[0] <= last}
         # Every day has been checked, and checking them again would take most of the time.
         known = object.__new__(Measures)
         vars(known).update(
-            dates=dates,
+            dates=pd.DatetimeIndex(self._dates.first(days), name="date", copy=False),
             assets=self._assets,
             values=MappingProxyType({k: each.first(days) for k, each in self._values.items()}),
             returns=self._returns.first(days) if self._returns else None,
             events={},  # their counts include later days
             ragged=False,  # a model sees only the assets that are live
-            part_days=part_days,
+            part_days={},  # a day is judged by later days too
             overnight=self._overnight,
             log_closes=None,  # they include later days
         )
