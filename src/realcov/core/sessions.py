@@ -96,6 +96,17 @@ def calendar_code(exchange: str) -> str:
     return str(exchange_calendars.resolve_alias(_calendar_name(exchange)))
 
 
+def common_margins(sessions: Sessions, zone: str | None, exchange: str) -> list[tuple[int, int]]:
+    """How long before a calendar's opens, and after its closes, files commonly have prices."""
+    hour = pd.Timedelta(hours=1).value
+    margins = [(0, 0)]
+    if sessions.touch.any() and not never_rests(exchange):
+        margins.append((0, -hour))  # futures rest for an hour that their calendar leaves in
+    if zone == "America/New_York":
+        margins.append((11 * hour // 2, 4 * hour))  # extended hours
+    return margins
+
+
 def never_rests(exchange: str | None) -> bool:
     """Whether the calendar is 24/7 or 24/5. Those of futures may leave an hour of rest in."""
     return str(exchange).startswith("24/")

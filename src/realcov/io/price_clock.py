@@ -7,7 +7,7 @@ import numpy as np
 
 from realcov._types import Bools, Ints
 from realcov.core.prices import Prices, Ticks
-from realcov.core.sessions import Sessions
+from realcov.core.sessions import common_margins, never_rests
 from realcov.io.stamps import SECOND
 from realcov.io.zones import Clock, on_the_clock
 
@@ -21,12 +21,13 @@ def on_the_given_clock(prices: Prices, labels: Mapping[str, str], tz: str) -> Pr
     the others, if those agree.
     """
     ticks = {asset: prices.ticks[asset] for asset in labels if len(prices.ticks[asset].times)}
-    if not ticks or not prices.exchange or prices.exchange.startswith("24/"):
+    if not ticks or not prices.exchange or never_rests(prices.exchange):
         return prices
     first = min(each.times.min() for each in ticks.values())
     last = max(each.times.max() for each in ticks.values())
     sessions = prices.sessions(first, last)
-    hours = _usual_hours(sessions, prices.zone)
+    margins = common_margins(sessions, prices.zone, prices.exchange)
+    hours = [(sessions.opens - before, sessions.closes + after) for before, after in margins]
     told = {x: _is_mislabelled(ticks[x].times, labels[x], tz, hours) for x in ticks}
     all_agree = set(told.values()) - {None} == {True}
     assets = [asset for asset, verdict in told.items() if verdict or all_agree]
@@ -61,18 +62,6 @@ def on_the_given_clock(prices: Prices, labels: Mapping[str, str], tz: str) -> Pr
 
 def _relabelled(times: Ints, label: str, tz: str) -> Ints:
     return Clock(tz).roughly(on_the_clock(times, label))
-
-
-def _usual_hours(sessions: Sessions, zone: str | None) -> list[tuple[Ints, Ints]]:
-    """The opens and closes that files have: the calendar's, and those of other common hours."""
-    opens = sessions.opens
-    closes = sessions.closes
-    hours = [(opens, closes)]
-    if (opens[1:] == closes[:-1]).any():
-        hours.append((opens, closes - _HOUR))  # futures rest for an hour
-    if zone == "America/New_York":
-        hours.append((opens - 11 * _HOUR // 2, closes + 4 * _HOUR))  # extended hours
-    return hours
 
 
 def _is_mislabelled(

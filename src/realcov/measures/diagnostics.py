@@ -5,7 +5,7 @@ import pandas as pd
 
 from realcov._types import Ints
 from realcov.core.intraday import IntradayReturns
-from realcov.core.sessions import Sessions, never_rests, sessions_between
+from realcov.core.sessions import Sessions, common_margins, sessions_between
 from realcov.errors import InputError
 from realcov.measures.calendar_warnings import lacked_days_in
 from realcov.measures.cleaning import HOURS, CleanPrices
@@ -56,7 +56,7 @@ def _steady_offset(prices: CleanPrices) -> str:
     """
     raw = prices.raw
     sessions = prices.sessions
-    if raw.exchange in (None, "24/7") or not len(sessions.opens):
+    if raw.exchange is None or raw.exchange == "24/7" or not len(sessions.opens):
         return ""
     busiest = max(prices.raw.ticks.values(), key=lambda each: len(each.times)).times
     times = np.sort(busiest[:: len(busiest) // 200_000 + 1])
@@ -69,13 +69,7 @@ def _steady_offset(prices: CleanPrices) -> str:
         sessions = sessions_between(times[0], times[-1], raw.zone, raw.exchange)
     late = _lateness(starts, sessions.opens)
     ends_late = _lateness(ends, sessions.closes)
-    # How far the usual hours start before the calendar's, and end after them.
-    usual = [(0, 0)]
-    if sessions.touch.any() and not never_rests(raw.exchange):
-        usual.append((0, -_HOUR))  # futures rest for an hour that their calendar leaves in
-    if prices.raw.zone == "America/New_York":
-        usual.append((11 * _HOUR // 2, 4 * _HOUR))  # extended hours
-    for before, after in usual:
+    for before, after in common_margins(sessions, raw.zone, raw.exchange):
         offsets = _wrapped(late + before)
         agree = np.abs(_wrapped(ends_late - after - offsets)) <= _HOUR / 3
         shifted = offsets[agree & (np.abs(offsets) > 0.4 * _HOUR)]
