@@ -127,3 +127,35 @@ def test_a_part_of_a_day_goes_from_the_prices_to_the_forecast_and_the_study():
         forecast(measures, "ewma")
     events = run_backtest(measures, ["ewma", "rw"]).measures.events
     assert [count for event, count in events.items() if PART_DAYS in event] == [1]
+
+
+@pytest.mark.parametrize("days", [slice(-2, -1), slice(-20, None)])
+def test_returns_that_are_partly_in_other_units_are_named(measures, days):
+    returns = measures.returns.copy()
+    returns[days, 1] = -99.99 if days.stop else 100 * returns[days, 1]
+    with pytest.warns(ResultWarning, match="over 30 times the day's volatility: SIM2 on"):
+        forecast(replace(measures, returns=returns), "ewma")
+
+
+def test_a_window_that_young_assets_cut_is_named(variances):
+    variances.iloc[:-70, 1:] = np.nan
+    with pytest.warns(ResultWarning, match=r"The window has 31 rows, not 131.*--window 131"):
+        run_backtest(variances, "har", ragged=True)
+
+
+def test_a_join_keeps_what_either_study_knows_of_the_night(measures):
+    old = run_backtest(replace(measures, overnight=None), "rw")
+    new = run_backtest(replace(measures, overnight=False), "ewma")
+    assert old.join(new).measures.overnight is new.join(old).measures.overnight is False
+
+
+def test_row_numbers_in_another_order_get_a_warning(measures):
+    rows = run_backtest(measures.select(["SIM1"]), "har").to_frame()
+    with pytest.warns(ResultWarning, match="in different orders"):
+        realcov.mincer_zarnowitz(rows["forecast"], rows["actual"][::-1])
+
+
+def test_trades_given_as_measures_are_sent_to_measure(cli, tmp_path):
+    trades = realcov.simulate_market(1, 9).prices.set_axis(["price"], axis=1)
+    trades.assign(size=np.arange(len(trades)) % 79).to_csv(tmp_path / "trades.csv")
+    assert "Run realcov measure" in cli("forecast", tmp_path / "trades.csv")[2]

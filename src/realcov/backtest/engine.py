@@ -22,6 +22,7 @@ from realcov.backtest.windows import (
     fewest_rows,
     forecast_window,
     records_at_end,
+    shortened,
     too_few_horizons,
 )
 from realcov.core.daily import Data, Measures, as_measures
@@ -141,6 +142,7 @@ def run_backtest(
     run = _run(Sample(measures, schedule.span, repair), schedule, origins, keep_slopes, history)
     warn_of(too_few_horizons(named, schedule, len(measures.assets)))
     if isinstance(run, RaggedRun) and window is None:
+        warn_of(shortened(schedule.window, rows))
         warn_of(never_live(run.panel, origins, schedule.window, fewest_rows(named, measures)))
         run = run.once_most_are_live()
     with connected(scheduler):

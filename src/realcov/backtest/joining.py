@@ -9,7 +9,7 @@ from realcov._types import Floats
 from realcov.backtest.forecasts import Forecasts, of_assets
 from realcov.backtest.outcomes import Outcomes, Unmeasured
 from realcov.backtest.results import Backtest
-from realcov.core.daily import Measures
+from realcov.core.daily import Measures, night_in
 from realcov.errors import InputError
 
 # Outcomes from other programs may be rounded: MATLAB writes five digits by default.
@@ -75,7 +75,9 @@ def on_measures(study: Backtest, measures: Measures) -> Backtest:
     study = study.cut(known)
     is_same = _holds(measures, own)
     if is_same and measures.returns is None:
-        measures = replace(measures, returns=own.returns, overnight=own.overnight)
+        measures = replace(measures, returns=own.returns, overnight=_night_of(own, measures))
+    elif is_same and measures.overnight is None and own.returns is not None:
+        measures = replace(measures, overnight=night_in(measures.returns, own))
     moved = replace(
         study,
         # A model could not be estimated again, to the same forecasts, from other data.
@@ -87,6 +89,13 @@ def on_measures(study: Backtest, measures: Measures) -> Backtest:
     )
     _check_outcomes(study, moved)
     return moved
+
+
+def _night_of(own: Measures, measures: Measures) -> bool | None:
+    """Whether the `own` returns include it. A study of an earlier release does not say."""
+    if own.overnight is not None or own.returns is None:
+        return own.overnight
+    return night_in(own.returns, measures)
 
 
 def _named(study: Backtest, output: str) -> list[str]:

@@ -43,7 +43,7 @@ def _too_young(panel: Panel, is_young: Bools, records: Ints, window: int, fewest
     young = sorted(np.flatnonzero(is_young), key=lambda i: -records[i])
     rows = window - (panel.need - records)
     admitted = [i for i in young if rows[i] >= fewest]
-    cure = "No window is short enough for these models, so give more days."
+    cure = "No window is short enough for these models: give more days, or try --model ewma."
     if admitted:
         names = some([assets[i] for i in admitted], _NAMED)
         cure = f"--window {rows[admitted[-1]]} admits {names}, and shortens every asset's fit."

@@ -94,6 +94,16 @@ def backtest_window(
     return shorter if is_needed else window
 
 
+def shortened(window: int, rows: int) -> list[str]:
+    """A warning, if young assets cut the default window of a backtest that has these `rows`."""
+    if window >= (usual := default_window(rows)):
+        return []
+    return [
+        f"The window has {window} rows, not {usual:,}, as most assets have too few days for more. "
+        f"A short window makes every fit worse. --window {usual} leaves those assets out instead."
+    ]
+
+
 def _typical(records: Ints) -> int:
     """The median of those of over a month, and of two the longer."""
     counted = np.sort(records[records > _MONTH])

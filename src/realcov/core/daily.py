@@ -33,7 +33,7 @@ from realcov.errors import InputError, ResultWarning, expect, positions_of, unkn
 # Standard errors of minimum variance weights change when an asset is added or removed.
 _WHOLE_SET_ONLY = "weight_se"
 NOT_QUADRATIC = ("rq", "tpq", "jump_p", "rc_se", "weight_se")
-_NO_VARIANCES = (*NOT_QUADRATIC, "jump", "mixed")
+NO_VARIANCES = (*NOT_QUADRATIC, "jump", "mixed")
 # How a measure scales with the returns, where it is not as their square.
 _POWERS = {"rq": 4, "tpq": 4, "jump_p": 0, _WHOLE_SET_ONLY: 0}
 _FIRST_MADE_UP = "2000-01-03"
@@ -487,21 +487,10 @@ class Measures:
         if fault := fault_of_returns(measures):
             raise InputError(fault)
         if overnight is None:
-            overnight = self._includes_night(values)
+            overnight = night_in(values, self)
         if overnight is None:
             overnight = returns.attrs.get("overnight")
         return replace(measures, overnight=overnight)
-
-    def _includes_night(self, returns: Floats) -> bool | None:
-        """As far as the closes tell, or the returns that these measures have already."""
-        if self.returns is not None and np.allclose(returns, self.returns, 1e-4, equal_nan=True):
-            return self.overnight
-        if self.log_closes is not None:
-            closes = self.log_closes.reindex(index=self.dates, columns=list(self.assets))
-            return includes_night(returns, closes.diff().to_numpy(float))
-        if self.returns is not None and self.overnight:
-            return includes_night(returns, self.returns)
-        return None
 
     def rescaled(self, factor: float) -> "Measures":
         """The measures of returns `factor` times as large: 100 turns decimals into percent.
@@ -596,6 +585,19 @@ class Measures:
         return html_card(repr(self).split("\n"), table.rename_axis(columns=self.primary))
 
 
+def night_in(returns: Floats, measures: Measures) -> bool | None:
+    """Whether `returns` include it, as far as the closes of `measures` or their returns tell."""
+    own = measures.returns
+    if own is not None and np.allclose(returns, own, 1e-4, equal_nan=True):
+        return measures.overnight
+    if measures.log_closes is not None:
+        closes = measures.log_closes.reindex(index=measures.dates, columns=list(measures.assets))
+        return includes_night(returns, closes.diff().to_numpy(float))
+    if own is not None and measures.overnight:
+        return includes_night(returns, own)
+    return None
+
+
 def lacks_night(measures: Measures) -> bool:
     """Whether there are returns, and they are known to cover the trading hours only."""
     return measures.returns is not None and measures.overnight is False
@@ -603,7 +605,7 @@ def lacks_night(measures: Measures) -> bool:
 
 def fault_of_returns(measures: Measures) -> str:
     """Why the returns cannot be those of these measures, with the cure. Empty if they can."""
-    names = [name for name in measures.values if bare_name(name) not in _NO_VARIANCES]
+    names = [name for name in measures.values if bare_name(name) not in NO_VARIANCES]
     if measures.returns is None or not names:
         return ""
     return unit_fault(measures.returns, measures.diagonal(names[0]), measures.assets)

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Mapping, Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -23,6 +24,7 @@ def matched_rows(
     """
     labels = _row_labels(inputs)
     if not labels:
+        _warn_of_row_numbers(inputs, stacklevel + 1)
         return list(inputs.values())
     leader, first = next(iter(labels.items()))
     by_time = oldest_first and isinstance(first, pd.DatetimeIndex)
@@ -45,6 +47,19 @@ def matched_rows(
             given = given.iloc[rows] if _is_pandas(given) else np.asarray(given)[rows]
         matched.append(given)
     return matched
+
+
+def _warn_of_row_numbers(inputs: Mapping[str, Any], stacklevel: int) -> None:
+    """The same numbers in another order may be labels, or be left over from sorting."""
+    numbered = [(name, given.index) for name, given in inputs.items() if _is_pandas(given)]
+    for (name, one), (other_name, other) in pairwise(numbered):
+        if not one.equals(other) and one.sort_values().equals(other.sort_values()):
+            warnings.warn(
+                f"The row numbers of {name} and {other_name} are in different orders, and the rows "
+                "are paired as they stand. Index both by date, or sort them alike.",
+                ResultWarning,
+                stacklevel=stacklevel,
+            )
 
 
 def _is_pandas(given: object) -> bool:

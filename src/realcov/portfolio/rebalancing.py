@@ -24,7 +24,7 @@ from realcov.portfolio.halted import (
 from realcov.portfolio.limits import within_limits
 
 PROJECTED = "forecasts of weights moved to the nearest within the limits"
-FORCED = "sales of an asset that left, made beyond the turnover limit"
+FORCED = "sales of an asset that left or has no forecast, made beyond the turnover limit"
 KEPT = "holdings kept through a halt, in which they cannot be traded"
 MEASURED = f"halted holdings whose covariances were not forecast, and are the last {RECENT} days'"
 RUINED = "The portfolio loses all its wealth in a day, and so has no weights."

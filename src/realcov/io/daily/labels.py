@@ -33,7 +33,7 @@ def without_fixed(sheet: Sheet) -> Sheet:
 
 def choice_among_repeats(sheet: Sheet) -> str:
     """The advice for a table that was refused, if labels tell its repeated days apart."""
-    if not sheet.dates.has_duplicates:
+    if not sheet.dates.has_duplicates or _holds_prices(sheet):
         return ""
     labels = _label_columns(sheet)
     names = _name_columns(sheet, labels, guess_contracts=False)
@@ -53,6 +53,14 @@ def choice_among_repeats(sheet: Sheet) -> str:
     told = " and ".join(_with_values(sheet, i) for i in telling)
     flags = _flags(sheet, telling)
     return f"a day has several series, told apart by {told}. Choose one, as in {flags}."
+
+
+def _holds_prices(sheet: Sheet) -> bool:
+    """Their days repeat too, but no time or size is a series to choose."""
+    table = sheet.table
+    if sheet.choices.column or words.variance_among(table.names) is not None:
+        return False
+    return bool(table.called(headers.PRICES)) and len(sheet.dates) > 3 * sheet.dates.nunique()
 
 
 def with_labels_noticed(sheet: Sheet, found: Understood) -> Understood:
