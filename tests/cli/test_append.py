@@ -323,6 +323,7 @@ def test_a_day_with_a_hole_or_fewer_prices_replaces_nothing_but_one_bad_price_ma
     day = days(4, 5)
     run(day.drop(day.index[20:50]), "--append")
     run(day[::2], "--append")
+    run(cut(day, 4, "10:00", ["SIM2"]).ffill(), "--append")
     assert_same("m.csv", "all.csv")
     assert "1 days replaced, of which 1 changed" in run(day.drop(day.index[20]), "--append")
 
@@ -392,11 +393,20 @@ def test_a_guessed_split_reaches_the_reader_until_it_is_settled(run):
     assert "Warning" not in run(
         days(5, 6, split), "--overnight", "--append", "--splits", "splits.csv"
     )
+    assert "Warning" not in run(days(4, 7, split), "--overnight", "--append")
     settled = realcov.read_measures("m.csv")
     assert not settled.events
     np.testing.assert_allclose(
         settled.matrices(), realcov.measure(PRICES, overnight=True).matrices()
     )
+
+
+def test_a_gap_that_was_settled_as_no_split_stays_so(run):
+    fall = PRICES.assign(SIM1=PRICES["SIM1"] / np.where(DAY >= 5, 2, 1))
+    run(fall, "--overnight", "--splits", "none", to="all.csv")
+    run(days(0, 6, fall), "--overnight", "--splits", "none")
+    run(days(4, 8, fall), "--overnight", "--append")
+    assert_same("m.csv", "all.csv")
 
 
 def test_a_file_of_format_2_takes_new_days_and_keeps_its_own(run):

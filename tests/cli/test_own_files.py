@@ -90,7 +90,33 @@ def test_an_append_keeps_a_users_columns_and_the_mode(cli, kind, header):
     assert len(measures.dates) == 6
 
 
-def test_an_append_never_drops_a_users_numbers(cli):
+@pytest.mark.parametrize("flags", [["--append"], []])
+def test_a_users_numbers_stay_and_are_no_measure(cli, flags):
     cli("measure", "early.csv", "-o", "m.csv")
     pd.read_csv("m.csv").assign(mine=1.5).to_csv("m.csv", index=False)
-    assert "mine" in refused(cli, "measure", "late.csv", "-o", "m.csv", "--append")
+    assert (
+        cli("measure", "early.csv", "late.csv", "--symbol", "header", "-o", "m.csv", *flags)[0] == 0
+    )
+    assert pd.read_csv("m.csv")["mine"].fillna(0).tolist() == [1.5] * 12 + [0] * 6
+    assert not realcov.read_measures("m.csv").has("mine")
+
+
+@pytest.mark.parametrize("flag", ["-o", "--returns-out"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "date,Mkt-RF,SMB\n2024-01-02,-0.0071,0.0012\n2024-01-03,0.0109,-0.002\n",
+        "date,asset,ratio\n2024-04-02,AAA,0.1\n",
+        "ticker,name\n" + "AAA,A company\n" * 500,
+    ],
+    ids=["factors", "splits", "names"],
+)
+def test_other_data_are_refused(cli, flag, text):
+    Path("theirs.csv").write_text(text)
+    assert "overwritten" in refused(cli, "measure", "early.csv", flag, "theirs.csv")
+
+
+def test_swapped_outputs_are_refused(cli):
+    cli("measure", "early.csv", "-o", "m.csv", "--returns-out", "r.csv")
+    refused(cli, "measure", "late.csv", "-o", "r.csv")
+    refused(cli, "measure", "late.csv", "--returns-out", "m.csv")

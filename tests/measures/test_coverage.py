@@ -6,6 +6,7 @@ import pytest
 
 import realcov
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*only a part of the session")
 PRICES = realcov.simulate_market(2, days=30, seed=5).prices["2019-01-22":]
 LAST = PRICES.index[-1].normalize()
 CLOCK = PRICES.index.strftime("%H:%M")
@@ -23,7 +24,7 @@ def shares(prices, **options):
         ("10:30", "24:00", 60),
         ("15:00", "24:00", 330),
         ("00:00", "13:00", 180),
-        ("11:00", "14:00", 215),
+        ("11:00", "14:00", 210),
     ],
 )
 def test_one_assets_missing_hours_are_found(after, before, minutes, options):
@@ -38,6 +39,10 @@ def test_a_lone_day_is_judged_by_the_calendar_or_by_the_users_hours():
     assert not shares(morning)
     assert not shares(morning, session="09:30-10:30")
     assert not shares(PRICES[IS_LAST][::6], exchange="XNYS")
+
+
+def test_days_that_are_all_cut_are_judged_by_the_calendar():
+    assert len(shares(PRICES[CLOCK <= "10:30"], exchange="XNYS")) == PRICES.size / 79
 
 
 def test_a_half_day_is_whole_by_its_calendar():

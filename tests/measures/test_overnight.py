@@ -93,7 +93,9 @@ def night(prices, **options):
         ([0.8, 1, 1], {}, True),
         ([0.8, 1, 1], {"wild": 3}, False),
         ([0.5, 1, 1], {"wild": 6}, False),
-        ([0.1, 1, 1], {"wild": 3}, True),
+        ([0.1, 1, 1], {"wild": 2}, True),
+        ([0.3, 1, 1], {"wild": 4}, False),
+        ([0.8, 1, 1], {"wild": 0}, False),  # locked at a limit
         ([0.58, 1, 1], {}, False),  # no ratio
         ([1.25, 1, 1], {}, False),  # a bid for the company
         ([0.8] * 5, {}, False),
@@ -113,6 +115,17 @@ def test_a_gap_is_a_split_only_where_the_data_agree(factors, options, is_split):
     gap = np.log(prices["A"].iloc[9 * 79] / prices["A"][: 9 * 79].dropna().iloc[-1])
     assert nights[0] == pytest.approx(0 if is_split else gap, abs=1e-12)
     assert ("they look like a split (A on 2019-01-14" in told) == is_split
+
+
+@pytest.mark.parametrize("factors", [[0.8], [0.8, 1]])
+@pytest.mark.parametrize("is_padded", [False, True])
+def test_a_gap_after_a_halt_within_the_day_is_a_return(factors, is_padded):
+    prices = market(factors)
+    prices.iloc[8 * 79 + 18 : 9 * 79, 0] = np.nan
+    nights, _ = night(prices.ffill() if is_padded else prices.dropna(how="all"))
+    assert nights[0] == pytest.approx(
+        np.log(prices["A"].iloc[9 * 79] / prices["A"].iloc[8 * 79 + 17])
+    )
 
 
 def test_a_gap_in_doubt_is_named_and_the_flag_settles_it_either_way(tmp_path):

@@ -76,7 +76,7 @@ def on_measures(study: Backtest, measures: Measures) -> Backtest:
     is_same = _holds(measures, own)
     if is_same and measures.returns is None:
         measures = replace(measures, returns=own.returns, overnight=_night_of(own, measures))
-    elif is_same and measures.overnight is None and own.returns is not None:
+    elif is_same and measures.returns is not None and measures.overnight is None:
         measures = replace(measures, overnight=night_in(measures.returns, own))
     moved = replace(
         study,

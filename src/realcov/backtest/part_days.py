@@ -30,8 +30,8 @@ def recent_part_days(measures: Measures) -> list[str]:
         return []
     return [
         f"The forecast rests on {PART_DAYS}: {named_part_days(parts)}. Their variances are likely "
-        "too low, and the forecast with them. Measure those days again from all their prices, or "
-        "remove them."
+        "too low, and the forecast with them. Measure those days again from all their prices; or, "
+        "if the market closed early, with its --exchange."
     ]
 
 

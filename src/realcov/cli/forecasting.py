@@ -255,7 +255,7 @@ def forecast(
     if output:
         check_table_path(output)
         spare_inputs([output], [source, returns, groups, previous])
-        spare_data([output])
+        spare_data(output)
     reading = options.reading(dayfirst, decimal, encoding, limit_factor, where)
     choices = choices_of(
         assets,

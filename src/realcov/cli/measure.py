@@ -94,7 +94,9 @@ def measure(
     )
     paths = list(dict.fromkeys(path for given in files for path in files_of(given)))
     spare_inputs([output, returns_out], [*paths, splits])
-    outputs = Outputs(output, returns_out, append, Reading(limit_factor=limit_factor))
+    outputs = Outputs(
+        output, returns_out, append, Reading(dayfirst=dayfirst, limit_factor=limit_factor)
+    )
     reading = options.reading(dayfirst, decimal, encoding, limit_factor, where)
     layout = {"price": price, "symbol": symbol, "stamps": stamps}
     clock = {"exchange": exchange, "day_starts": day_starts, "session": session}

@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -15,7 +15,13 @@ from realcov.core.sessions import sessions_between
 from realcov.errors import InputError
 from realcov.io.daily.choices import some
 from realcov.io.daily.record import Words, recorded_frame
-from realcov.io.measures_file import Recorded, appending, days_of_file, read_recorded
+from realcov.io.measures_file import (
+    Recorded,
+    appending,
+    days_of_file,
+    read_recorded,
+    user_columns_of_file,
+)
 from realcov.io.own_files import spare_data
 from realcov.io.reading import Reading
 from realcov.io.returns_file import StoredReturns, read_stored_returns, returns_table
@@ -51,7 +57,8 @@ class Outputs:
             raise InputError("-o and --returns-out name the same file. Give each its own.")
         if self.append and not self.path:
             raise InputError("--append adds to a measures file. Name it with -o.")
-        spare_data([self.path, self.returns])
+        spare_data(self.path)
+        spare_data(self.returns, of_returns=True)
 
     @contextmanager
     def opened(self) -> Iterator[None]:
@@ -117,6 +124,9 @@ class Outputs:
             account += self._doubts(self.earlier, whole)
         elif not self.append:
             account = self._losses(own.dates)
+            if self.path:
+                theirs = user_columns_of_file(_found(self.path), self.reading)
+                whole = new._replace(user_columns=theirs)
         if self.returns:
             returns = pd.DataFrame(own.returns, own.dates, list(own.assets)).loc[written]
             with self._refusing():
@@ -138,6 +148,8 @@ class Outputs:
 
     def _all_returns(self, path: Path, new: pd.DataFrame, whole: Recorded) -> StoredReturns:
         if not self.append:
+            with suppress(InputError):  # there may be no file yet
+                return read_stored_returns(_found(path), self.reading)._replace(returns=new)
             return StoredReturns(new)
         old = StoredReturns(new[:0])
         if _found(path).exists():

@@ -6,13 +6,14 @@ from pathlib import Path
 import numpy as np
 
 from realcov.errors import InputError
+from realcov.io.daily.record import MADE_WITH
 from realcov.io.formats import read_table
 from realcov.io.reading import Reading
-from realcov.io.stamps import DAY
 from realcov.io.tables import Table
 
 _OUR_HEADERS = ("date,asset_a,asset_b", "model,origin,")  # of measures, and of forecasts
-_LARGEST_USUAL_RETURN = 0.2
+_LARGE_RETURN = 0.2
+_A_FEW_LINES = 1000  # bytes. A shorter file without numbers only holds a place.
 
 
 def spare_inputs(outputs: Iterable[Path | None], inputs: Iterable[str | Path | None]) -> None:
@@ -25,41 +26,42 @@ def spare_inputs(outputs: Iterable[Path | None], inputs: Iterable[str | Path | N
             raise InputError(f"The output would overwrite the input {given}. Write elsewhere.")
 
 
-def spare_data(outputs: Iterable[Path | None]) -> None:
-    """Refuse an output that is a table of numbers, but not of measures, returns or forecasts."""
-    for path in filter(None, outputs):
-        if path.resolve().is_file() and _holds_other_data(path.resolve()):
-            raise InputError(
-                f"{path} holds prices or other data that realcov did not write, and the output "
-                "would overwrite it. Write elsewhere, or delete that file first."
-            )
+def spare_data(path: Path | None, *, of_returns: bool = False) -> None:
+    """Refuse an output that holds data, unless they are our measures or forecasts, or returns."""
+    if path and path.resolve().is_file() and _holds_other_data(path.resolve(), of_returns):
+        raise InputError(
+            f"{path} holds prices or other data that are no earlier output of this kind, and would "
+            "be overwritten. Write elsewhere, or delete that file first."
+        )
 
 
-def _holds_other_data(path: Path) -> bool:
+def _holds_other_data(path: Path, of_returns: bool) -> bool:
     with path.open("rb") as file:
-        if file.read(100).decode(errors="replace").startswith(_OUR_HEADERS):
-            return False
+        start = file.read(_A_FEW_LINES)
+    if not of_returns and start.decode(errors="replace").startswith(_OUR_HEADERS):
+        return False
+    is_long = len(start) == _A_FEW_LINES
     try:
         table = read_table(path, Reading())
-        has_numbers = any(table.kind(i) == "number" for i in range(len(table.columns)))
     except InputError:  # no table, or one that cannot be read without flags
-        return path.stat().st_size > 1000
-    is_ours = table.called(["asseta"]) or len(table.called(["model", "origin"])) == 2
-    return has_numbers and not (is_ours or _holds_returns(table))
+        return is_long
+    is_ours = _holds_our_returns(table) if of_returns else table.called(["asseta"])
+    has_numbers = any(table.kind(i) == "number" for i in range(len(table.columns)))
+    return (has_numbers or is_long) and not is_ours
 
 
-def _holds_returns(table: Table) -> bool:
-    if table.keys[:1] != ["date"]:
+def _holds_our_returns(table: Table) -> bool:
+    """They are small, of both signs, and written with all their digits."""
+    if table.keys[:1] != ["date"] or MADE_WITH in table.names:
         return False
     try:
-        times = table.stamps([0], as_written=True).times
         numeric = [i for i in range(1, len(table.columns)) if table.kind(i) == "number"]
         values = np.concatenate([np.empty(0), *map(table.numbers, numeric)])
     except InputError:
         return False
-    values = values[np.isfinite(values)]
-    if (times % DAY).any() or not values.size:
-        return False
-    # A few returns may all be gains, but a long run of positive numbers is something else.
-    has_losses = values.size < 20 or (values <= 0).any()
-    return bool(has_losses and np.median(np.abs(values)) < _LARGEST_USUAL_RETURN)
+    values = values[np.abs(values) > 0]
+    if not values.size:
+        return True
+    has_losses = values.size < 20 or (values < 0).any()  # a few may all be gains
+    is_rounded = np.mean(values == values.round(6)) > 0.5
+    return bool(has_losses and not is_rounded and np.median(np.abs(values)) < _LARGE_RETURN)

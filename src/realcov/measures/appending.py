@@ -78,7 +78,7 @@ def check_settings(earlier: Recorded, estimators: Sequence[str], settings: Words
 def _meaning(label: str) -> str:
     try:
         estimator = get_estimator(label)
-    except InputError:  # a column of the user's own
+    except InputError:  # one of ours, with options of the user's own
         return label
     return f"{estimator.word}{sorted(estimator.settings.items())}"
 

@@ -13,13 +13,14 @@ from realcov.measures.cleaning import CleanPrices
 from realcov.measures.sampling import REFRESH, step_of
 
 _STEP = 5 * MINUTE.value
+_PADDED = 60 * MINUTE.value  # a price that stands for longer was carried forward, or halted
 
 
 class AssetDays(NamedTuple):
     """`rows` has the date and the asset as its index, and a row wherever there is a price.
 
-    Its columns are those of `Record.rows` but ``split``; the ``count`` of prices; the ``open`` and
-    its ``open_contract``; and the log return from it to the close, ``daytime``.
+    Its columns are those of `Record.rows` but ``split`` and ``ratio``; the ``count`` of prices; the
+    ``open`` and its ``open_contract``; and the log return from it to the close, ``daytime``.
     """
 
     rows: pd.DataFrame
@@ -52,6 +53,7 @@ def _of_asset(
     waits = np.diff(ticks.times)
     long = np.flatnonzero(waits > step)
     idle = _sums(waits[long] - step, long, first, last)
+    idle = np.maximum(idle, _unchanged(ticks, first, last, max(_PADDED, 3 * step)))
     volatility = _volatility(ticks, first, last) if with_volatility else np.full(len(days), np.nan)
     chain = prices.raw.contracts.get(asset, ())
     opens, open_contracts = _real_prices(ticks.take(first), chain)
@@ -69,6 +71,17 @@ def _of_asset(
         "idle": idle // MINUTE.value,
         "volatility": volatility,
     }
+
+
+def _unchanged(ticks: Ticks, first: Ints, last: Ints, least: int) -> Floats:
+    """By day, the time in spells of over `least` in which the price did not change."""
+    is_end = np.ones(len(ticks.times), bool)
+    is_end[1:] = ticks.prices[1:] != ticks.prices[:-1]
+    is_end[first] = is_end[last] = True
+    ends = np.flatnonzero(is_end)
+    spells = np.diff(ticks.times[ends])
+    long = np.flatnonzero(spells > least)
+    return _sums(spells[long], ends[long], first, last)
 
 
 def _real_prices(ticks: Ticks, chain: Sequence[Contract]) -> tuple[Floats, np.ndarray]:

@@ -94,4 +94,6 @@ def without_days(
         ticks[asset] = own.take(np.repeat(is_kept, counts))
     rows = days.rows[~on_days(days.rows, dates)]
     hours = {day: each for day, each in days.hours.items() if day not in dates}
-    return replace(prices, ticks=ticks), AssetDays(rows, hours)
+    return replace(prices, ticks=ticks, sessions=prices.sessions.take(is_kept)), AssetDays(
+        rows, hours
+    )

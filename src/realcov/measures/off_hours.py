@@ -188,20 +188,32 @@ def changed_hours(market: Overruns, zone: str | None) -> tuple[Ints, Ints]:
     """The lengths before the open and after the close, without those of extended hours.
 
     Hours are extended ones in North America, and wherever they reach far beyond the session,
-    unless the prices show a change from the calendar's hours to other fixed ones.
+    unless the prices show a change from the calendar's hours to other fixed ones, or keep to them
+    at the other edge.
     """
     early = market.early.lengths
     late = market.late.lengths
     longest = np.maximum(early, late)
     is_far = longest > _LONGEST_CHANGE
     if zone in _KNOWN_EXTENDED:
-        early = early * ~is_far * (_days_at_one_time(market.early, market.traded) > 1)
-        late = late * ~is_far * (_days_at_one_time(market.late, market.traded) > 1)
+        early = early * _is_no_extension(market.early, market.late, market.traded, is_far)
+        late = late * _is_no_extension(market.late, market.early, market.traded, is_far)
     # Trading in extended hours is thin, so that on many days it does not reach far.
     elif 10 * is_far.sum() > np.count_nonzero(longest):
         early = early * (_days_at_one_time(market.early, market.traded) > 0)
         late = late * (_days_at_one_time(market.late, market.traded) > 0)
     return early, late
+
+
+def _is_no_extension(edge: Overrun, other: Overrun, traded: Bools, is_far: Bools) -> Bools:
+    """A file with extended hours has them at both edges, and on most days."""
+    if _mostly_stops(other, traded):
+        return ~is_far | _mostly_stops(edge, traded)
+    return ~is_far & (_days_at_one_time(edge, traded) > 1)
+
+
+def _mostly_stops(edge: Overrun, traded: Bools) -> bool:
+    return bool(edge.stopped.sum() >= 0.75 * traded.sum())
 
 
 def _days_at_one_time(overrun: Overrun, traded: Bools) -> int:
@@ -232,7 +244,8 @@ def traded_sessions(prices: Prices, first: int, last: int) -> tuple[Sessions, di
     market = of_the_market(assets)
 
     full = sessions_between(first, last, prices.zone, None, session=prices.session)
-    runs_on = (market.late.lengths > 0) & (prices.zone not in _KNOWN_EXTENDED)
+    is_extended = prices.zone in _KNOWN_EXTENDED and not _mostly_stops(market.early, market.traded)
+    runs_on = (market.late.lengths > 0) & (not is_extended)
     closes = np.where(runs_on, full.closes, sessions.closes)
     has_lunch = (sessions.pauses < sessions.resumes) & ~market.in_lunch
     sessions = sessions._replace(

@@ -12,17 +12,19 @@ from realcov.core.daily import Measures
 from realcov.core.intraday import IntradayReturns
 from realcov.core.names import bare_name
 from realcov.io.daily.choices import some
-from realcov.io.daily.record import on_days
+from realcov.io.daily.coverage import coverage
+from realcov.io.daily.record import Record, on_days
 from realcov.io.daily.recorded_facts import named_gaps, split_warning
+from realcov.measures.asset_days import AssetDays
 from realcov.measures.estimators.rc import realized_covariance
 from realcov.measures.realized import is_covariance
 from realcov.measures.registry import ESTIMATORS
-from realcov.measures.splits import check_ratios, guess_splits, listed_ratios
+from realcov.measures.splits import WIDE, check_ratios, guess_splits, listed_ratios, usual_before
 
 LONGEST_BREAK = pd.Timedelta(days=14)  # beyond any market's holidays: a hole in the data
 _PARTS_OF_RC = ("positive", "negative", "mixed")
 _VARIANCES = ("medrv", "minrv")
-_DOUBTFUL = "gaps taken as returns, though they may be splits ({}; --splits settles it)"
+DOUBTFUL = "gaps taken as returns, though they may be splits"
 
 
 class Nights(NamedTuple):
@@ -30,7 +32,8 @@ class Nights(NamedTuple):
 
     It has the log return of the ``night``, which is 0 if it was left out, and that from
     ``close_to_close``; the log ``gap`` in the prices; and what that was taken for: a ``split``,
-    a ``listed`` split, a ``roll``, a ``doubtful`` return, or one ``after_halt``.
+    a ``roll``, a ``doubtful`` return, or one ``after_halt``. The ``ratio`` is the user's, and 1
+    for a wide gap that is no split.
     """
 
     rows: pd.DataFrame
@@ -45,45 +48,61 @@ def previous_closes(closes: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
     return closes.ffill().shift().where(is_recent), dates.where(is_recent)
 
 
-def nights_of(
-    days: pd.DataFrame, stored: pd.DataFrame | None = None, splits: pd.DataFrame | None = None
-) -> Nights:
-    """The night before each of the rows of `AssetDays`. A gap after a halt is a return.
+def nights_of(days: AssetDays, stored: Record | None, splits: pd.DataFrame | None) -> Nights:
+    """The night before each of the `days`. A gap after a halt is a return.
 
-    `stored` has the rows of a file's record, whose other days give their closes. `splits` are all
-    that there are; without them, they are guessed.
+    The other days of a file's `stored` record give their closes. `splits` are all that there are;
+    without them they are guessed, but for the gaps that the record has as settled.
     """
-    known = days
-    if stored is not None:
-        known = pd.concat([days, stored[~on_days(stored, days.index.unique("date"))]])
-    closes, volatility = known["close"].unstack(), known["volatility"].unstack()
+    known, hours = days.rows, days.hours
+    if stored:
+        known = pd.concat([known, stored.rows[~on_days(stored.rows, hours)]])
+        hours = {**stored.hours, **hours}
+    closes = known["close"].unstack()
     previous, dates = previous_closes(closes)
     is_roll = _is_roll(known) & previous.notna().to_numpy()
     gaps = np.log(known["open"].unstack() / previous).mask(is_roll, 0.0)
     after_halt = _after_halt(dates)
-    ratios = pd.DataFrame(0.0, gaps.index, gaps.columns)
     if splits is None:
-        is_split, is_doubtful = guess_splits(gaps, volatility, after_halt)
+        ratios = _settled_before(stored, previous)
     else:
-        is_split = is_doubtful = np.zeros(gaps.shape, bool)
         ratios = listed_ratios(splits, closes).where(gaps.notna(), 0.0)
         check_ratios(ratios, gaps)
-    nights = (gaps + ratios).mask(is_split).fillna(0.0)
+    near_halt = after_halt | _has_halt(coverage(known, hours)["priced"].unstack())
+    guess = guess_splits(gaps, known["volatility"].unstack(), closes, near_halt)
+    is_split = guess.is_split & ratios.isna()
+    nights = (gaps + ratios.fillna(0.0)).mask(is_split).fillna(0.0)
     frames = {
         "night": nights,
         "close_to_close": nights + known["daytime"].unstack(),
         "gap": gaps,
         "split": is_split,
-        "listed": ratios != 0,
-        "doubtful": is_doubtful,
+        "ratio": np.exp(ratios).where((ratios != 0) | (gaps.abs() > WIDE)),
+        "doubtful": guess.is_doubtful & ratios.isna(),
         "after_halt": after_halt,
         "roll": is_roll,
     }
-    day = gaps.index.get_indexer(days.index.get_level_values("date"))
-    asset = gaps.columns.get_indexer(days.index.get_level_values("asset"))
+    index = days.rows.index
+    day = gaps.index.get_indexer(index.get_level_values("date"))
+    asset = gaps.columns.get_indexer(index.get_level_values("asset"))
     rows = {name: np.asarray(each)[day, asset] for name, each in frames.items()}
     unknown = [] if splits is None else sorted(set(splits["asset"]) - set(gaps.columns))
-    return Nights(pd.DataFrame(rows, days.index), unknown)
+    return Nights(pd.DataFrame(rows, index), unknown)
+
+
+def _settled_before(stored: Record | None, previous: pd.DataFrame) -> pd.DataFrame:
+    """The log ratios that an earlier run was given, unless the prices were since adjusted."""
+    if not stored or stored.rows["ratio"].isna().all():
+        return previous * np.nan
+    ratios = np.log(stored.rows["ratio"].unstack()).reindex_like(previous)
+    then = previous_closes(stored.closes)[0].reindex_like(previous)
+    return ratios.where(np.isclose(then, previous, rtol=0.01))
+
+
+def _has_halt(priced: pd.DataFrame) -> Bools:
+    """Whether the day, or the day before it, had under half of the asset's usual trading."""
+    is_short = priced < usual_before(priced) / 2
+    return np.asarray(is_short | is_short.shift(fill_value=False))
 
 
 def _is_roll(rows: pd.DataFrame) -> Bools:
@@ -137,12 +156,12 @@ def account_of(nights: Nights) -> tuple[Mapping[str, int], Mapping[str, int]]:
     if len(halted := factors[rows["after_halt"] & ~rows["split"]]):
         cause = "nights that run from the last close before days without prices"
         events[f"{cause} ({named_gaps(halted, 3)})"] = len(halted)
-    if len(listed := factors[rows["listed"]]):
+    if len(listed := factors[rows["ratio"].fillna(1) != 1]):
         events[f"splits taken out, as listed ({named_gaps(listed)})"] = len(listed)
     if rolls := [f"{asset} on {day:%Y-%m-%d}" for day, asset in rows.index[rows["roll"]]]:
         events[f"nights left out, as the contract rolls ({some(rolls, 3)})"] = len(rolls)
     if len(doubtful := factors[rows["doubtful"]]):
-        warnings[_DOUBTFUL.format(named_gaps(doubtful))] = len(doubtful)
+        warnings[f"{DOUBTFUL} ({named_gaps(doubtful)}; --splits settles it)"] = len(doubtful)
     if others := nights.unknown_assets:
         warnings[f"assets in --splits that the prices lack ({some(others)})"] = len(others)
     return events, warnings

@@ -13,7 +13,7 @@ from realcov.core.daily import Measures
 from realcov.errors import InputError, ResultWarning
 from realcov.io.daily.coverage import PART_DAYS, named_part_days, part_days
 from realcov.io.daily.record import Record
-from realcov.io.daily.recorded_facts import split_warning
+from realcov.io.daily.recorded_facts import SPLITS
 from realcov.io.formats import Source, Sources
 from realcov.io.price_files import read_prices
 from realcov.io.reading import Reading
@@ -21,7 +21,7 @@ from realcov.io.splits import read_splits
 from realcov.measures.asset_days import AssetDays, asset_days
 from realcov.measures.cleaning import CleanPrices, clean_prices
 from realcov.measures.diagnostics import check_zone, suspicious
-from realcov.measures.overnight import Nights, account_of, nights_of, with_nights
+from realcov.measures.overnight import DOUBTFUL, Nights, account_of, nights_of, with_nights
 from realcov.measures.ragged import added_up, complete_parts, stacked
 from realcov.measures.realized import DEFAULTS, check_estimators, estimated, semi_definite
 from realcov.measures.recording import is_measured, record_of
@@ -72,7 +72,8 @@ def measure(
 ) -> Measures:
     """Daily measures and returns from prices, as ``realcov measure`` gives them.
 
-    What was dropped, filled or found suspicious is counted in the result's ``events``.
+    What was dropped, filled or found suspicious is counted in the result's ``events``. Gaps that
+    may be splits, and parts of days, also get a warning.
 
     Parameters
     ----------
@@ -127,9 +128,10 @@ def measure(
     )
     prices = clean_prices(read_prices(sources, **options), all_rules=clean, venue=venue)
     check_zone(prices)
-    result, record = measured(prices, asset_days(prices, every, overnight), recipe)
-    for warning, count in split_warning(record.rows["split"].dropna().sort_index()).items():
-        warnings.warn(f"{count} {warning}", ResultWarning, stacklevel=2)
+    result, _ = measured(prices, asset_days(prices, every, overnight), recipe)
+    for warning, count in result.warnings.items():
+        if warning.startswith((SPLITS, DOUBTFUL, PART_DAYS)):
+            warnings.warn(f"{count} {warning}", ResultWarning, stacklevel=2)
     return replace(result.measures, events={**result.measures.events, **result.warnings})
 
 
@@ -139,9 +141,11 @@ def measured(
     """The `earlier` record has other days, which give their closes and the usual coverage."""
     nights = None
     if recipe.overnight:
-        nights = nights_of(days.rows, earlier.rows if earlier else None, recipe.splits)
+        nights = nights_of(days, earlier, recipe.splits)
         factors = np.exp(nights.rows["gap"]).where(nights.rows["split"])
-        days = days._replace(rows=days.rows.assign(split=factors))
+        days = days._replace(
+            rows=days.rows.assign(split=factors.round(6), ratio=nights.rows["ratio"])
+        )
     measures, counts, doubts = _of_all_parts(prices, recipe, nights)
     events = dict(measures.events)
     if nights:

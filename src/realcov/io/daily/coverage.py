@@ -10,6 +10,8 @@ from realcov.io.daily.record import MINUTE, Hours, Record
 PART_DAYS = "days whose prices cover only a part of the session"
 _NEIGHBOURS = 41  # days, which follow a change of the market's hours
 _ENOUGH_DAYS = 3  # to tell the usual day, where a calendar could
+_ROUND_THE_CLOCK = 20 * 60  # minutes. Of such a session, many files have the busy hours only.
+_SHORT_HOURS = 0.75  # of the calendar's
 _NEARLY_WHOLE = 0.9
 _FEW_HOLES = 0.75  # a hole loses no return, so it must be wider to count
 # A thin asset's days vary, and its shortest lie this much further from the usual than its longest.
@@ -35,8 +37,8 @@ def coverage(rows: pd.DataFrame, hours: Mapping[pd.Timestamp, Hours]) -> pd.Data
 def part_days(record: Record) -> PartDays:
     """The days that are short against the calendar or the asset's other days, with their share.
 
-    A half day is whole by its calendar, and so is the day of an asset that always keeps short
-    hours.
+    A half day is whole by its calendar, and so is the day of an asset that keeps shorter
+    hours than the others.
     """
     if not record.hours:
         return {}
@@ -48,8 +50,9 @@ def part_days(record: Record) -> PartDays:
         priced = priced.div(lengths, axis=0)
     usual, longest = _usual_and_longest(spans)
     if record.lengths:
-        is_new = spans.count() < _ENOUGH_DAYS
-        usual.loc[:, is_new] = longest.loc[:, is_new] = 1.0
+        all_are_short = spans.median().max() < _SHORT_HOURS and lengths.median() < _ROUND_THE_CLOCK
+        by_calendar = (spans.count() < _ENOUGH_DAYS) | all_are_short
+        usual.loc[:, by_calendar] = longest.loc[:, by_calendar] = 1.0
     is_short = (spans < _limit(usual, longest, _NEARLY_WHOLE)) | (spans < longest / 2)
     shares = (spans / longest).where(is_short)
 

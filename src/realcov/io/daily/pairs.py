@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from realcov.core.daily import Measures
+from realcov.core.names import bare_name
 from realcov.core.ragged import RAGGED
 from realcov.errors import InputError
-from realcov.io.daily.choices import Understood, also_read, unused
+from realcov.io.daily.choices import MEASURES, Understood, also_read, unused
 from realcov.io.daily.matrices import check_covariances
 from realcov.io.daily.sheet import Sheet
 from realcov.io.reading import check_room
@@ -41,7 +42,7 @@ def _read(sheet: Sheet, sides: list[int], layout: str, *, is_own: bool = True) -
     """Rows come in any order, and a pair either way round. A measure may have a diagonal only."""
     table = sheet.table
     columns = [i for i in sheet.named if i not in sides]
-    notes = [i for i in columns[1:] if is_own and holds_notes(table, i)]
+    notes = [i for i in columns[1:] if is_own and _is_a_note(sheet, i)]
     columns = [i for i in columns if i not in notes]
     if not (columns := columns or [i for i in sheet.rest[-1:] if i > max(sides)]):
         raise InputError("there is no measure. Add a column such as rc after asset_b.")
@@ -100,6 +101,16 @@ def _read(sheet: Sheet, sides: list[int], layout: str, *, is_own: bool = True) -
         table.title(next(iter(places.values()))),
         (*also_read(also), *unused([table.title(i) for i in notes])),
     )
+
+
+def _is_a_note(sheet: Sheet, i: int) -> bool:
+    """Text; or numbers that are no known measure, and that some days lack, as after an append."""
+    table = sheet.table
+    if holds_notes(table, i):
+        return True
+    if bare_name(table.title(i).lower()) in MEASURES or i in sheet.mapped.values():
+        return False
+    return bool(sheet.dates[np.isfinite(table.numbers(i))].nunique() < sheet.dates.nunique())
 
 
 def _places(sheet: Sheet, columns: list[int], is_own: bool) -> dict[str, int]:

@@ -25,7 +25,7 @@ CLOSE, MADE_WITH = "last_close", "made_with"
 TRAITS = ("bars", "venue", "quote_venue")
 MINUTE = pd.Timedelta(minutes=1)
 _MINUTES = ("late", "early", "idle")  # not written where they are 0
-_NUMBERS = (*_MINUTES, "volatility", "split")
+_NUMBERS = (*_MINUTES, "volatility", "split", "ratio")
 ROWS = ("close", "contract", *_NUMBERS)
 _KNOWN_FORMATS = {"2", "3"}
 _STAMP = "%Y-%m-%dT%H:%M:%S"
@@ -49,8 +49,9 @@ class Record:
 
     `rows` is indexed by date and asset. It has the ``close``, and its ``contract`` if the prices
     name one; the whole minutes by which the asset began ``late``, ended ``early``, and was ``idle``
-    in between; and for the nights, the day's ``volatility`` and the factor of a gap that was taken
-    for a ``split``. `lengths` are the minutes of the sessions, where a calendar gives them.
+    in between; and for the nights, the day's ``volatility``, the factor of a gap that was taken for
+    a ``split``, and the ``ratio`` by which the user settled one. `lengths` are the minutes of the
+    sessions, where a calendar gives them.
 
     `left_out` has the days with prices that gave no measures, and `since` is the first day of all
     the prices. `traits` are by asset. Settings and traits that are off are not listed.
@@ -106,7 +107,7 @@ def recorded_frame(measures: Measures, record: Record) -> pd.DataFrame:
     for fact in _NUMBERS:
         values = rows[fact].to_numpy(float)
         is_said = values > 0 if fact in _MINUTES else np.isfinite(values)
-        words[is_said] += np.array([f" {fact}={x:g}" for x in values[is_said]], object)
+        words[is_said] += np.array([f" {fact}={x:.12g}" for x in values[is_said]], object)
     day, of_days = measures.dates.get_indexer(dates), _texts_of_days(measures.dates, record)
     words[(of_days == "")[day]] = ""
     first = np.flatnonzero(np.diff(day, prepend=-1))
