@@ -13,7 +13,7 @@ from realcov.measures.cleaning import CleanPrices
 from realcov.measures.sampling import REFRESH, step_of
 
 _STEP = 5 * MINUTE.value
-_PADDED = 60 * MINUTE.value  # a price that stands for longer was carried forward, or halted
+_PADDED = 120 * MINUTE.value  # a price that stands for longer was carried forward, or halted
 
 
 class AssetDays(NamedTuple):
