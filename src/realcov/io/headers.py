@@ -90,6 +90,8 @@ def kind(cell: str) -> str:
     """``stamp``, ``number``, ``text``, or nothing for an empty cell."""
     if not (cell := cell.strip()[:100]):
         return ""
+    if cell.isascii() and "." in cell and cell.replace(".", "", 1).isdigit():
+        return "number"  # as most cells are, and this is quicker than the patterns
     return "stamp" if _STAMP.fullmatch(cell) else "number" if _NUMBER.fullmatch(cell) else "text"
 
 

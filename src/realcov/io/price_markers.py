@@ -28,7 +28,10 @@ def is_like_a_marker(value: float) -> bool:
 
 def _suspects(values: Floats) -> dict[float, float]:
     """The highest and the lowest values, while they look like markers, with their distances."""
-    suspects = {}
+    suspects: dict[float, float] = {}
+    ends = [np.fmin.reduce(values, initial=np.inf), np.fmax.reduce(values, initial=0)]
+    if all(0 < end < np.inf and _least_distance(end) is None for end in ends):
+        return suspects  # the usual case, at the cost of two passes
     for extreme in (np.max, np.min):
         left = (values > 0) & (values < np.inf)
         for _ in range(_MOST_KINDS):

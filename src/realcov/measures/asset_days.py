@@ -102,7 +102,9 @@ def _sums(values: Ints | Floats, starts: Ints, first: Ints, last: Ints) -> Float
 def _volatility(ticks: Ticks, first: Ints, last: Ints) -> Floats:
     """Of five-minute returns, whatever is measured, and to the three digits that a file keeps."""
     ends = np.flatnonzero(np.diff(-ticks.times // _STEP))
-    rows = np.unique(np.r_[first, ends, last])
+    is_used = np.zeros(len(ticks.times), bool)
+    is_used[np.r_[first, ends, last]] = True
+    rows = np.flatnonzero(is_used)
     returns = np.diff(np.log(ticks.prices[rows]))
     variances = _sums(returns**2, rows[:-1], first, last)
     return np.array([float(f"{each:.3g}") for each in np.sqrt(variances)])

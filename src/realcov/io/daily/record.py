@@ -202,7 +202,8 @@ def read_record(table: Table, *, one_run: bool = True) -> Record:
     facts = facts.astype(float).assign(contract=[each.get("contract", "") for each in words])
     rows = facts.iloc[codes].set_axis(index).assign(close=closes[held])
     is_known = on_days(rows, with_coverage)
-    rows.loc[is_known, list(_MINUTES)] = rows.loc[is_known, list(_MINUTES)].fillna(0)
+    for name in _MINUTES:
+        rows[name] = rows[name].mask(is_known & rows[name].isna(), 0.0)
     latest = dict(zip(names.tolist(), codes.tolist(), strict=True))
     traits = {
         asset: {key: words[code][key] for key in TRAITS if key in words[code]}
