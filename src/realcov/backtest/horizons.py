@@ -19,6 +19,12 @@ class Span(NamedTuple):
     overlap: int
 
 
+# pandas drops ``attrs`` when it builds a frame from columns, but hands on the very object that
+# names their index. So each span has its own copy of the word "target". A subclass of str would
+# be plainer, but parts of pandas refuse one.
+_INDEX_NAMES: dict[Span, str] = {}
+
+
 def most_overlap(origins: pd.DatetimeIndex, targets: pd.DatetimeIndex, horizon: int) -> int:
     """The most forecasts that cover one day, which is the horizon if every day is an origin."""
     count = len(origins)
@@ -26,39 +32,15 @@ def most_overlap(origins: pd.DatetimeIndex, targets: pd.DatetimeIndex, horizon: 
     return horizon if most == count else most
 
 
-class TargetName(str):
-    """The name ``"target"`` of a study's target days, which also knows their horizon.
-
-    pandas drops ``attrs`` when it joins frames or builds one from columns, but it hands on the
-    name of the index.
-    """
-
-    horizon: int
-    origins: pd.DatetimeIndex
-    targets: pd.DatetimeIndex
-
-    def span(self, days: pd.Index) -> Span:
-        """Of the forecasts for these `days`, which overlap less if only every n-th was kept."""
-        most = most_overlap(self.origins, self.targets, self.horizon)
-        if isinstance(days, pd.DatetimeIndex) and len(days) > 1:
-            rows = self.targets.searchsorted(days.tz_localize(None).as_unit("ns").sort_values())
-            most = ceil(most / max(np.diff(rows).min(), 1))
-        return Span(self.horizon, most)
-
-
-def as_targets(days: pd.DatetimeIndex, origins: pd.DatetimeIndex, horizon: int) -> pd.DatetimeIndex:
-    """The last `days` of the horizons that follow the `origins`, named so that they carry it."""
-    name = TargetName("target")
-    name.horizon = horizon
-    name.origins = origins
-    name.targets = days.rename(None)
-    return days.rename(name)
-
-
-def with_span(frame: pd.DataFrame, targets: pd.DatetimeIndex) -> pd.DataFrame:
-    """Note the span in ``attrs``, which do not need the index, and which Parquet keeps."""
-    if span := _span_of_index(targets):
-        frame.attrs.update(span._asdict())
+def with_span(
+    frame: pd.DataFrame, origins: pd.DatetimeIndex, targets: pd.DatetimeIndex, horizon: int
+) -> pd.DataFrame:
+    """Note the span in the frame, so that its columns, slices and differences have it too."""
+    span = Span(horizon, most_overlap(origins, targets, horizon))
+    frame.attrs.update(span._asdict())
+    if frame.index.name == "target":
+        name = _INDEX_NAMES.setdefault(span, "".join(["tar", "get"]))
+        frame.index = frame.index.rename(name)
     return frame
 
 
@@ -92,13 +74,15 @@ def horizon_of(inputs: Iterable[object], given: int | None) -> int:
 def _span_of(given: object) -> Span | None:
     if not isinstance(given, pd.Series | pd.DataFrame):
         return None
-    if span := _span_of_index(given.index):
-        return span
-    horizon = given.attrs.get("horizon")
+    named = [span._asdict() for span, name in _INDEX_NAMES.items() if name is given.index.name]
+    noted = named[0] if named else given.attrs
+    horizon = noted.get("horizon")
     if not isinstance(horizon, int) or horizon < 1:
         return None
-    return Span(horizon, given.attrs.get("overlap", horizon))
-
-
-def _span_of_index(index: pd.Index) -> Span | None:
-    return index.name.span(index) if isinstance(index.name, TargetName) else None
+    overlap = noted.get("overlap", horizon)
+    if isinstance(given.index, pd.DatetimeIndex) and len(given) > 1:
+        # Forecasts overlap less if only every n-th was kept.
+        days = np.sort(given.index.tz_localize(None).to_numpy("M8[D]"))
+        step = max(np.busday_count(days[:-1], days[1:]).min(), 1)
+        overlap = min(overlap, ceil(horizon / step))
+    return Span(horizon, overlap)

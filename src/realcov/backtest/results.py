@@ -10,7 +10,7 @@ import pandas as pd
 
 from realcov._types import Bools, Floats, Ints
 from realcov.backtest.forecasts import Forecasts as Forecasts
-from realcov.backtest.horizons import as_targets, with_span
+from realcov.backtest.horizons import with_span
 from realcov.backtest.outcomes import Outcomes
 from realcov.backtest.schedule import Schedule
 from realcov.core.batches import batches
@@ -113,9 +113,9 @@ class Backtest(Mapping[str, Forecasts]):
     @property
     def targets(self) -> pd.DatetimeIndex:
         """The horizon's last day. Past the end of the data, holidays are not known."""
-        horizon = self.schedule.horizon
-        days = self.recorded.targets if self.recorded else self._calendar[self.positions + horizon]
-        return as_targets(days, self.origins, horizon)
+        if self.recorded:
+            return self.recorded.targets.rename("target")
+        return self._calendar[self.positions + self.schedule.horizon].rename("target")
 
     @cached_property
     def _calendar(self) -> pd.DatetimeIndex:
@@ -406,7 +406,7 @@ class Backtest(Mapping[str, Forecasts]):
             ``upper``, which are empty but for variances. Its columns carry their horizon to a test.
         """
         rows = pd.concat([self._rows(name) for name in self], ignore_index=True)
-        return with_span(rows, self.targets)
+        return with_span(rows, self.origins, self.targets, self.schedule.horizon)
 
     def _pieces(self) -> Iterator[pd.DataFrame]:
         """The rows of `to_frame`, a few origins at a time."""

@@ -141,8 +141,8 @@ def mincer_zarnowitz(
     forecast, actual
         One asset's forecasts and outcomes: dated, or in the order of time.
     horizon
-        The days that each forecast covers. Columns of `Backtest.to_frame` carry theirs, as do
-        series indexed by a study's ``targets``. For others the default is 1.
+        The days that each forecast covers. Columns of `Backtest.to_frame` carry theirs. For others
+        the default is 1.
     lags
         Use a Wald test with Newey-West errors over so many lags, which rejects too often.
 

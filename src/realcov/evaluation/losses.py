@@ -177,7 +177,7 @@ def losses(
 
     able = [model for model, each in study.items() if each.output in _ABLE[of]]
     table = pd.DataFrame({model: daily(model) for model in able}, study.targets)
-    return with_span(table, study.targets)
+    return with_span(table, study.origins, study.targets, study.schedule.horizon)
 
 
 def _scored_weights(study: Backtest, model: str) -> Floats:
