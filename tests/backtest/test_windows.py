@@ -69,11 +69,16 @@ def test_an_asset_without_the_last_day_is_named(whole):
         forecast(variances, "log-har", ragged=True)
 
 
-@pytest.mark.parametrize("records", [(400, 399, 397, 399), (400, 150, 150, 150)])
-def test_a_default_backtest_has_most_assets(whole, records):
-    study = run_backtest(with_records(whole, *records), "log-har")
+def test_a_default_backtest_starts_with_most_assets(whole):
+    study = run_backtest(with_records(whole, 400, 399, 397, 399), "log-har")
     assert study.live[-1].all()
-    assert study.live[0].sum() > 2 or records[1] == 150
+    assert study.live[0].sum() > 2
+
+
+def test_a_default_backtest_cuts_its_window_for_most_assets_and_says_so(whole):
+    with pytest.warns(ResultWarning, match="The window has 84 rows, not 251"):
+        study = run_backtest(with_records(whole, 400, 150, 150, 150), "log-har")
+    assert study.live[-1].all()
 
 
 def test_a_default_backtest_keeps_its_window_for_one_young_asset_and_names_it(whole):
