@@ -24,10 +24,6 @@ def without_unpriced(prices: Prices) -> Prices:
     return replace(prices, ticks=ticks, warnings={**prices.warnings, **warning})
 
 
-def of_assets(prices: CleanPrices, assets: Iterable[str]) -> CleanPrices:
-    return replace(prices, ticks={name: prices.ticks[name] for name in assets})
-
-
 def complete_parts(prices: CleanPrices) -> tuple[list[CleanPrices], dict[str, int]]:
     """The prices of each stretch, in which every asset has a return on every day; and counts."""
     names, ticks = list(prices.ticks), list(prices.ticks.values())
