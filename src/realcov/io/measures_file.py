@@ -11,7 +11,7 @@ from realcov.core.daily import Measures
 from realcov.core.names import bare_name
 from realcov.errors import InputError
 from realcov.io.daily.choices import MEASURES, Choices
-from realcov.io.daily.record import CLOSE, MADE_WITH, Record, read_record
+from realcov.io.daily.record import CLOSE, MADE_WITH, Record, read_record, without_record
 from realcov.io.daily.tables import KEYS, required, understand_table
 from realcov.io.formats import read_table, read_whole_table
 from realcov.io.reading import Reading
@@ -33,7 +33,8 @@ def read_recorded(path: Path, reading: Reading) -> Recorded:
     table = read_whole_table(path, reading, KEYS)
     try:
         ours = _our_columns(table)
-        measures = understand_table(table.select(ours), Choices(ragged=True)).measures
+        plain = without_record(table.select(ours))
+        measures = understand_table(plain, Choices(ragged=True)).measures
         return Recorded(measures, read_record(table), user_columns(table, _KEYS, ours))
     except InputError as error:
         cause = str(error) if str(error).startswith(table.origin) else f"{table.origin}: {error}"
