@@ -7,6 +7,8 @@ import pandas as pd
 import pytest
 
 import realcov
+from realcov.io.daily.choices import MEASURES
+from realcov.measures.registry import ESTIMATORS
 
 PRICES = realcov.simulate_market(2, days=6).prices
 EARLY, LATE = PRICES[: 4 * 79], PRICES[3 * 79 :]
@@ -114,6 +116,10 @@ def test_a_users_numbers_stay_and_are_no_measure(cli, flags):
 def test_other_data_are_refused(cli, flag, text):
     Path("theirs.csv").write_text(text)
     assert "overwritten" in refused(cli, "measure", "early.csv", flag, "theirs.csv")
+
+
+def test_no_estimator_is_taken_for_a_users_column():
+    assert set(ESTIMATORS) <= set(MEASURES)
 
 
 def test_swapped_outputs_are_refused(cli):
